@@ -1,0 +1,22 @@
+"""Set-up shared by the tests and the docstring examples."""
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import eoqlib
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    max_examples=40,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.register_profile("thorough", settings.get_profile("seeded"), max_examples=400)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _doctest_names(doctest_namespace):
+    doctest_namespace["eoqlib"] = eoqlib

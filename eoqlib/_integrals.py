@@ -1,0 +1,79 @@
+"""The integrals that the models are made of, accurate where textbook forms divide by zero."""
+
+from functools import cache
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.polynomial import legendre
+from numpy.typing import NDArray
+from scipy.special import exprel, roots_legendre
+
+Array: TypeAlias = NDArray[Any]
+Values: TypeAlias = float | Array
+
+
+def line(rate: Values, x: Values) -> Array:
+    """∫₀ˣ exp(rate·t) dt."""
+    return x * exprel(rate * x)
+
+
+def triangle(p: Values, q: Values, x: Values) -> Array:
+    """∫₀ˣ exp(p·t) ∫ₜˣ exp(q·u) du dt: the discounted area under a stock or backlog curve.
+
+    It equals x² times the second divided difference of exp at 0, qx and (p + q)x. Dividing by
+    the widest of the three gaps avoids cancellation; when all are narrow, a series takes over.
+    """
+    small, large = np.minimum(q, p + q), np.maximum(q, p + q)
+    top, middle, bottom = (
+        np.maximum(large, 0),
+        np.minimum(np.maximum(small, 0), large),
+        np.minimum(small, 0),
+    )
+    u, v = (middle - top) * x, (bottom - top) * x
+    difference = (exprel(u) - np.exp(u) * exprel(v - u)) / np.maximum(-v, _NARROW)
+    narrow = v > -_NARROW
+    if narrow.any():
+        total, product = u + v, u * v
+        second = total * total - product
+        series = 1 / 2 + total / 6 + second / 24 + total * (second - product) / 120
+        difference = np.where(narrow, series, difference)
+    return x * x * np.exp(top * x) * difference
+
+
+_NARROW = 2e-3  # both the series and the quotient are good to 1e-13 here
+
+
+class Gauss:
+    """Gauss-Legendre quadrature over [0, x], with its nodes along a new first axis.
+
+    ``steepness`` bounds the change over the interval in the logarithm of the integrand. It sets
+    the number of nodes so that the error stays below 1e-11.
+    """
+
+    def __init__(self, x: Array, steepness: Values) -> None:
+        worst = float(np.max(steepness, initial=0))
+        if not worst <= 1e5:
+            raise ValueError(
+                f"a rate times the cycle length reaches {worst:.3g}, and at most 1e5 can be "
+                "integrated; check that the rates and the horizon use the same unit of time"
+            )
+        nodes, self._weights, self._running = _rule(2 * int(3.5 + 2.4 * worst**0.5))
+        self._x = x
+        self.t: Array = np.multiply.outer(nodes, x)
+
+    def total(self, f: Array) -> Array:
+        """∫₀ˣ f, from its values at the nodes."""
+        return self._x * (self._weights @ f.reshape(len(f), -1)).reshape(f.shape[1:])
+
+    def running(self, f: Array) -> Array:
+        """∫₀ᵗ f at each node t."""
+        return self._x * (self._running @ f.reshape(len(f), -1)).reshape(f.shape)
+
+
+@cache
+def _rule(count: int) -> tuple[Array, Array, Array]:
+    nodes, weights = roots_legendre(count)
+    values_to_series = legendre.legvander(nodes, count - 1).T * weights
+    values_to_series *= np.arange(count)[:, None] + 0.5
+    running = legendre.legvander(nodes, count) @ legendre.legint(values_to_series, lbnd=-1)
+    return (nodes + 1) / 2, weights / 2, running / 2

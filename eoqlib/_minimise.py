@@ -1,0 +1,67 @@
+"""The best k in [0, 1] for many problems at once: a scan, then Newton steps in every valley.
+
+scipy's elementwise minimiser does the second half too, but its bookkeeping takes several times
+as long as these models do, and it finds k to fewer digits.
+"""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+
+from eoqlib._integrals import Array
+
+Curves: TypeAlias = Callable[[Array], Array]
+
+# Denser near the ends, where valleys are narrow. The points just inside them tell an optimum at
+# an end from one close by.
+_GRID = np.array([0, 1e-9, *np.sin(np.arange(1, 10) * np.pi / 20) ** 2, 1 - 1e-9, 1])
+_STENCIL = np.array([[-1.0], [0.0], [1.0]])
+
+
+def minimise(curves: Curves, restrict: Callable[[Array], Curves]) -> tuple[Array, Array]:
+    """The lowest point (k, value) of each curve. A flat curve gets k = 1.
+
+    ``curves(k)`` has one curve in each column, and ``restrict(columns)`` gives those curves alone.
+    """
+    scan = curves(_GRID[:, None])
+    at = len(_GRID) - 1 - scan[::-1].argmin(axis=0)
+    k, value = _GRID[at], scan.min(axis=0)
+    k = np.where((at == 1) | (at == len(_GRID) - 2), k.round(), k)
+    inner = scan[1:-1]
+    i, column = np.nonzero((inner < scan[:-2]) & (inner <= scan[2:]))
+    if column.size:
+        around = i + np.arange(3)[:, None]
+        x, fx = _descend(restrict(column), _GRID[around], scan[around, column])
+        np.minimum.at(value, column, fx)
+        lowest = fx <= value[column] + 1e-15 * abs(fx)
+        k[column[lowest]] = x[lowest]
+    return k, value
+
+
+def _descend(curves: Curves, bracket: Array, heights: Array) -> tuple[Array, Array]:
+    """Newton's method on differences, bisecting whenever a step would leave the bracket."""
+    (low, x, high), (f_low, fx, f_high) = bracket, heights
+    left, right = (fx - f_low) / (x - low), (f_high - fx) / (high - x)
+    trial = (low + x) / 2 - left * (high - low) / 2 / (right - left)  # the parabola's vertex
+    trial = np.where((low < trial) & (trial < high), trial, x)
+    done = np.zeros(x.shape, dtype=bool)
+    for _ in range(100):
+        h = np.minimum(2e-5, np.minimum(trial, 1 - trial) / 8)
+        before, here, after = curves(trial + h * _STENCIL)
+        slope, bend = (after - before) / (2 * h), (after - 2 * here + before) / (h * h)
+        lower = here <= fx
+        rising = np.where(lower, slope > 0, trial > x)
+        low, high = np.where(rising, low, trial), np.where(rising, trial, high)
+        x, fx = np.where(lower, trial, x), np.minimum(here, fx)
+        step = slope / bend
+        newton = (bend > 0) & (low <= trial - step) & (trial - step <= high)
+        gain = abs(slope * np.where(newton, step, high - low))
+        # So close to the bottom, one more step sharpens k but cannot change the value.
+        arrived = ~done & ((gain <= 1e-14 * abs(here)) | (high - low < 1e-13))
+        x = np.where(arrived & newton & lower, trial - step, x)
+        done |= arrived
+        if done.all():
+            break
+        trial = np.where(done, x, np.where(newton, trial - step, (low + high) / 2))
+    return x, fx

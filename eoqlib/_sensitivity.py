@@ -1,0 +1,94 @@
+"""How the optimum moves when one parameter at a time does."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from eoqlib._inflation import Normal, Regime, Uniform
+from eoqlib._parameters import ANY, check_names, declared
+from eoqlib._solve import check_model, optima
+from eoqlib.models._base import Model
+
+
+def sensitivity(
+    model: Model,
+    parameters: str | Iterable[str] | None = None,
+    percentages: Iterable[float] = (-50, -25, 25, 50),
+    values: Mapping[str, Iterable[Any]] | None = None,
+) -> pd.DataFrame:
+    """Solve again with one parameter changed at a time; one row for each change.
+
+    Each of ``parameters`` is changed by each of ``percentages``. ``values`` maps parameters to
+    explicit values to try. With neither, every parameter is changed. A percentage change of a
+    random inflation rate moves its mean and keeps its spread.
+
+    The columns are ``parameter``, ``change_percent``, ``parameter_value``, those of
+    :class:`Solution`, ``value_change_percent`` and ``note``. A change that cannot be solved keeps
+    its row, with missing results and the reason in ``note``.
+
+    >>> model = eoqlib.example("uthayakumar-geetha-1")
+    >>> table = eoqlib.sensitivity(model, "backlog_fraction", percentages=[-50, 100])
+    >>> table.n.tolist()
+    [9, <NA>]
+    >>> table.note[1]
+    'backlog_fraction must be a number from 0 to 1, not 1.12'
+    >>> eoqlib.sensitivity(model, values={"order_cost": [100, 400]}).n.tolist()
+    [19, 9]
+    """
+    check_model(model)
+    if values is not None and not isinstance(values, Mapping):
+        raise TypeError(f"values must map parameter names to lists of values, not {values!r}")
+    if parameters is None:
+        parameters = declared(type(model)) if values is None else []
+    names, values = _listed(parameters), values or {}
+    check_names(type(model), [*names, *values])
+    steps = [ANY("each of percentages", step) for step in _listed(percentages)]
+    changes: list[tuple[str, Any, Any]] = [(name, step, None) for name in names for step in steps]
+    changes += [(name, None, value) for name in values for value in _listed(values[name])]
+
+    rows, variants = [], {}
+    for row, (name, step, value) in enumerate(changes):
+        base, note = getattr(model, name), ""
+        try:
+            value = value if step is None else _scaled(base, 1 + step / 100)
+            variants[row] = model.replace(**{name: value})
+            used = getattr(variants[row], name)
+            if step is None and isinstance(base, float) and isinstance(used, float) and base:
+                step = 100 * (used / base - 1)
+        except ValueError as error:
+            note = str(error)
+        rows.append((name, step, value, note))
+    table = pd.DataFrame(rows, columns=["parameter", "change_percent", "parameter_value", "note"])
+
+    solved, (problem, *reasons) = optima([model, *variants.values()])
+    if problem:
+        raise ValueError(problem)
+    optimum = solved.value[0]
+    solved = solved[1:].set_axis(list(variants)).astype("Float64").astype({"n": "Int64"})
+    solved["value_change_percent"] = 100 * (solved.value - optimum) / abs(optimum)
+    notes = table.pop("note")
+    notes[list(variants)] = reasons
+    table = table.astype({"change_percent": "Float64"})
+    return table.join(solved[notes[solved.index] == ""]).assign(note=notes)
+
+
+def _listed(items: Any) -> list[Any]:
+    return list(items) if isinstance(items, Iterable) and not isinstance(items, str) else [items]
+
+
+def _scaled(value: Any, factor: float) -> Any:
+    if isinstance(value, float):
+        return value * factor
+    if type(value) is tuple:
+        return tuple(_scaled(period, factor) for period in value)
+    if type(value) is Regime:
+        internal, external = _scaled((value.internal, value.external), factor)
+        return replace(value, internal=internal, external=external)
+    if type(value) is Normal:
+        return replace(value, mean=value.mean * factor)
+    if type(value) is Uniform:
+        shift = (factor - 1) * (value.low + value.high) / 2
+        return Uniform(low=value.low + shift, high=value.high + shift)
+    raise ValueError("inflation: a supplied distribution has no mean to scale; pass values instead")

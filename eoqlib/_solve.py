@@ -1,0 +1,141 @@
+"""The optimal policy of one model, of each n, or of many models."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from eoqlib import _html
+from eoqlib._batch import layout, stack
+from eoqlib._integrals import Array
+from eoqlib._parameters import check_n, single
+from eoqlib._search import LIMIT, Best, best_for_each, search
+from eoqlib.models._base import OVERFLOW, Model
+
+_SCENARIOS = 256  # models stacked at once, which bounds memory
+
+
+@dataclass(frozen=True)
+class Solution:
+    """An optimal policy."""
+
+    #: The number of cycles.
+    n: int
+    #: The share of a cycle in stock (short, in :class:`RoyChaudhuri`); 1 if it has no effect.
+    k: float
+    #: The horizon divided by n.
+    cycle_length: float
+    #: The units bought for the first cycle: its opening stock plus its backlog.
+    order_quantity: float
+    #: The present value: a cost, or an expected profit.
+    value: float
+
+    def __repr__(self) -> str:
+        return f"Solution({', '.join(f'{name}={text}' for name, text in self._shown().items())})"
+
+    def _repr_html_(self) -> str:
+        return _html.table(self._shown(), [self._shown().values()])
+
+    def _shown(self) -> dict[str, str]:
+        digits = {"value": ".9g", "k": ".5g"}
+        return {name: format(v, digits.get(name, ".6g")) for name, v in vars(self).items()}
+
+
+COLUMNS = [field.name for field in fields(Solution)]
+
+
+def solve(model: Model, n: int | None = None) -> Solution:
+    """The best policy with equal cycles, or the best k for a given ``n``.
+
+    Raises ValueError if the best n may exceed 10,000 or the value overflows.
+
+    >>> best = eoqlib.solve(eoqlib.example("uthayakumar-geetha-1"))
+    >>> best.n, round(best.k, 6), round(best.value, 4)
+    (12, 0.266832, 11038.8361)
+    >>> round(eoqlib.solve(eoqlib.example("rajoria"), n=12).k, 4)
+    0.5219
+    """
+    check_model(model)
+    if n is not None:
+        columns = _at(model, np.array([single("n", check_n(n, LIMIT))]))
+    else:
+        with np.errstate(all="ignore"):
+            best, (reason,) = search(model, 1)
+            if reason:
+                raise ValueError(reason)
+            columns = _describe(model, best)
+    return Solution(*(column.item() for column in columns))
+
+
+def sweep(model: Model, n: ArrayLike | Iterable[int] | None = None) -> pd.DataFrame:
+    """The best k for each ``n``, one row each, with the columns of :class:`Solution`.
+
+    By default n runs from 1 to twice its best value, and at least to 10.
+
+    >>> eoqlib.sweep(eoqlib.example("roy-chaudhuri"), n=range(5, 8))[["n", "k", "value"]].round(2)
+       n     k    value
+    0  5  0.45  1040.94
+    1  6  0.41  1038.57
+    2  7  0.38  1040.55
+    """
+    check_model(model)
+    if n is None:
+        n = range(1, min(max(2 * solve(model).n, 10), LIMIT) + 1)
+    counts = check_n(list(n) if isinstance(n, Iterator | set) else n, LIMIT).ravel()
+    return pd.DataFrame(dict(zip(COLUMNS, _at(model, counts), strict=True)))
+
+
+def solve_all(models: Iterable[Model]) -> pd.DataFrame:
+    """:func:`solve` for many models of any kinds at once: one row each, in order.
+
+    >>> model = eoqlib.example("rajoria")
+    >>> eoqlib.solve_all(model.replace(order_cost=A) for A in (100, 300, 900)).n.tolist()
+    [30, 17, 10]
+    """
+    if not isinstance(models, Iterable) or isinstance(models, str):
+        raise TypeError(f"models must be a list of models, not {models!r}")
+    table, reasons = optima(list(models))
+    for position, reason in enumerate(reasons):
+        if reason:
+            raise ValueError(f"models[{position}]: {reason}")
+    return table
+
+
+def optima(models: Sequence[Model]) -> tuple[pd.DataFrame, list[str]]:
+    """Each model's optimum, and the reason where its row holds none."""
+    groups: dict[Hashable, list[int]] = defaultdict(list)
+    for position, model in enumerate(models):
+        check_model(model, f"models[{position}]")
+        groups[layout(model)].append(position)
+    table = np.empty((len(COLUMNS), len(models)))
+    reasons = np.empty(len(models), dtype=object)
+    for group in groups.values():
+        for begin in range(0, len(group), _SCENARIOS):
+            rows = group[begin : begin + _SCENARIOS]
+            stacked = stack([models[row] for row in rows])
+            with np.errstate(all="ignore"):
+                best, reasons[rows] = search(stacked, len(rows))
+                table[:, rows] = _describe(stacked, best)
+    return pd.DataFrame(table.T, columns=COLUMNS).astype({"n": int}), reasons.tolist()
+
+
+def check_model(model: Any, name: str = "model") -> None:
+    if not isinstance(model, Model):
+        raise TypeError(f"{name} must be a model, such as eoqlib.example('rajoria'), not {model!r}")
+
+
+def _at(model: Model, n: Array) -> list[Array]:
+    with np.errstate(all="ignore"):
+        best = best_for_each(model, np.zeros_like(n), n)
+        if np.isinf(best.loss).any():
+            raise ValueError(f"at n = {n[np.isinf(best.loss)][0]}, {OVERFLOW}")
+        return _describe(model, best)
+
+
+def _describe(model: Model, best: Best) -> list[Array]:
+    T = model.horizon / best.n
+    return [best.n, best.k, T, model._lot(T, best.k), -best.loss if model.maximise else best.loss]

@@ -1,0 +1,1 @@
+"""The five corrected models: parameters and cash flows, nothing else."""

@@ -1,0 +1,170 @@
+"""What every model shares: a horizon cut into cycles, and a value summed from their cash flows."""
+
+import dataclasses
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, ClassVar, Self, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from eoqlib import _html
+from eoqlib._integrals import Array, line
+from eoqlib._parameters import POSITIVE, Checked, check_k, check_n, declared, parameter
+from eoqlib.models._cycles import Cycles
+
+Weights: TypeAlias = tuple[Array, ...]
+Flows: TypeAlias = dict[str, Array]
+
+PER_UNIT = "money/unit"
+PER_UNIT_TIME = "money/unit/time"
+DEMAND = "units/time"
+RATE = "1/time"
+
+OVERFLOW = (
+    "the value overflows: stock, demand or prices grow past 1e308 within the horizon. "
+    "Check that the rates are fractions (0.08, not 8) in the horizon's unit of time"
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model(Checked, ABC):
+    """The methods that all five models have. Models are frozen and take keywords only.
+
+    A policy cuts the horizon into ``n`` equal cycles. ``k`` is the share of each cycle with stock
+    on hand, except in :class:`RoyChaudhuri`, where it is the share without.
+    """
+
+    horizon: float = parameter("H", "length of the plan", "time", POSITIVE)
+    order_cost: float = parameter("A", "cost of placing one order", "money", POSITIVE)
+    unit_cost: float = parameter("p", "purchase cost", PER_UNIT)
+
+    #: True where the value is a profit, False where it is a cost.
+    maximise: ClassVar[bool] = False
+    _shortage_first: ClassVar[bool] = False  # a cycle opens short, and k is that share
+    _full_last_cycle: ClassVar[bool] = False  # the last cycle has no shortage
+    _closing_order: ClassVar[bool] = False  # one more order, at the horizon
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some parameters changed.
+
+        >>> eoqlib.example("rajoria").replace(order_cost=150).order_cost
+        150.0
+        """
+        return dataclasses.replace(self, **changes)
+
+    def value(self, n: ArrayLike, k: ArrayLike) -> Any:
+        """The present value of a policy: its cost, or its expected profit. Arrays broadcast.
+
+        >>> model = eoqlib.example("uthayakumar-geetha-1")
+        >>> round(model.value(n=12, k=0.29), 2)
+        11042.14
+        >>> model.value(n=[6, 12, 24], k=0.29).round()
+        array([11619., 11042., 11724.])
+        """
+        return sum(self.breakdown(n, k).values())
+
+    def breakdown(self, n: ArrayLike, k: ArrayLike) -> dict[str, Any]:
+        """The named parts of :meth:`value`, which sum to it. In a profit, costs are negative.
+
+        >>> parts = eoqlib.example("mehta-shah").breakdown(n=1, k=1)
+        >>> {name: round(part, 2) for name, part in parts.items()}
+        {'ordering': 100.0, 'purchases': 508.85, 'holding': 15.05, 'shortage': 0.0}
+        """
+        cycles, share = check_n(n, limit=10**6), check_k(k)
+        try:
+            shape = np.broadcast_shapes(cycles.shape, share.shape)
+        except ValueError:
+            raise ValueError(
+                f"n and k must broadcast together, not have shapes {cycles.shape} and {share.shape}"
+            ) from None
+        with np.errstate(all="ignore"):
+            parts = Plan.equal(self, cycles).parts(share)
+            if not np.isfinite(sum(parts.values())).all():
+                raise ValueError(OVERFLOW)
+        zero = np.zeros(shape)
+        return {name: part + zero if shape else float(part) + 0.0 for name, part in parts.items()}
+
+    # A model supplies the next four methods. Its parameters may be arrays, one entry for each
+    # scenario of a batch, so they use numpy throughout and never branch on a parameter.
+
+    @abstractmethod
+    def _weights(self, cycles: Cycles) -> Weights:
+        """What amounts that recur at each cycle's start are worth today; an order's comes first."""
+
+    @abstractmethod
+    def _flows(self, T: Array, k: Array, weights: Weights) -> Flows:
+        """The present values of the cash flows of cycles of length T with these weights."""
+
+    @abstractmethod
+    def _lot(self, T: Array, k: Array) -> Array:
+        """The units bought for the first cycle: its opening stock and its backlog."""
+
+    @abstractmethod
+    def _floor(self, shortest: Array, longest: Array) -> Array:
+        """A cost (or loss) that no policy with a cycle length in this range can undercut."""
+
+    def _least_worth(self, rate: float, T: Array, growth: float = 0.0) -> Array:
+        """The least that a stream exp(growth·t) is worth, if each part is paid within T of t."""
+        return line(growth - rate, self.horizon) * np.exp(-abs(rate) * T)
+
+    def _repr_html_(self) -> str:
+        rows = [
+            (
+                _html.symbol(p.symbol),
+                _html.code(name),
+                p.meaning,
+                _show(getattr(self, name)),
+                p.unit,
+            )
+            for name, p in declared(type(self)).items()
+        ]
+        return _html.table(["symbol", "name", "meaning", "value", "unit"], rows)
+
+
+def _show(value: object) -> str:
+    if type(value) is tuple:
+        return "; ".join(map(repr, value))
+    return f"{value:.10g}" if isinstance(value, float) else repr(value)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Cycles of a model, with everything that does not depend on k worked out once."""
+
+    model: Model
+    T: Array
+    weights: Weights
+    fixed: Flows
+
+    @classmethod
+    def equal(cls, model: Model, n: Array) -> Self:
+        """The whole horizon as n equal cycles."""
+        T = np.asarray(model.horizon / n)
+        fixed = closing_flows(model, T.shape)
+        if model._full_last_cycle:
+            n = n - 1
+            fixed = model._flows(T, np.ones(T.shape), model._weights(Cycles(n * T, T, 1)))
+        return cls(model, T, model._weights(Cycles(0.0, T, n)), fixed)
+
+    @classmethod
+    def single(cls, model: Model, start: Array, T: Array) -> Self:
+        """One cycle for each start and length."""
+        return cls(model, T, model._weights(Cycles(start, T, 1)), {})
+
+    def parts(self, k: Array) -> Flows:
+        flows = self.model._flows(self.T, k, self.weights)
+        return flows | {name: flows[name] + part for name, part in self.fixed.items()}
+
+    def loss(self, k: Array) -> Array:
+        """What the solver minimises: cost, or profit negated. Overflow counts as infinite."""
+        total = np.asarray(sum(self.parts(k).values()))
+        return np.where(np.isfinite(total), -total if self.model.maximise else total, np.inf)
+
+
+def closing_flows(model: Model, shape: tuple[int, ...] = ()) -> Flows:
+    """The order at the horizon that fills the last backlog, in the models that have one."""
+    if not model._closing_order:
+        return {}
+    worth = model._weights(Cycles(model.horizon, np.zeros(shape), 1))[0]
+    return {"ordering": model.order_cost * worth}

@@ -1,0 +1,38 @@
+"""A run of equal cycles, and sums over the dates on which they start."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import exprel
+
+from eoqlib._integrals import Array, Values
+
+_BLOCK = 2**14  # dates held at once: small enough for the processor's cache
+
+
+@dataclass(frozen=True)
+class Cycles:
+    """``count`` cycles of one ``length``, the first starting on the date ``first``."""
+
+    first: Values
+    length: Array
+    count: int | Array
+
+    def discounted(self, rate: Values) -> Array:
+        """Σ exp(-rate·t) over the starts t, as a geometric series."""
+        step = -rate * self.length
+        return np.exp(-rate * self.first) * self.count * exprel(step * self.count) / exprel(step)
+
+    def total(self, f: Callable[[Array], tuple[Array, ...]]) -> tuple[Array, ...]:
+        """Σ f(t) over the starts t, for each of the arrays that f returns."""
+        most = max(int(np.max(self.count, initial=0)), 1)
+        last = np.maximum(self.count - 1, 0)
+        step = max(_BLOCK // max(self.length.size, 1), 1)
+        totals: Values = 0.0
+        for begin in range(0, most, step):
+            j = np.arange(begin, min(begin + step, most)).reshape(-1, *[1] * self.length.ndim)
+            terms = f(self.first + np.minimum(j, last) * self.length)
+            inside = j < self.count
+            totals = totals + np.array([(term * inside).sum(axis=0) for term in terms])
+        return tuple(np.asarray(totals))

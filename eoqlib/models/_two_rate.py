@@ -1,0 +1,25 @@
+"""The parameters of the two models that have an internal and an external inflation rate."""
+
+from dataclasses import dataclass
+
+from eoqlib._parameters import ANY, parameter
+from eoqlib.models._base import PER_UNIT_TIME, RATE, Model
+
+
+@dataclass(frozen=True, kw_only=True)
+class TwoRateModel(Model):
+    """Orders inflate at the internal rate, purchases at the external; other costs are split."""
+
+    internal_holding_cost: float = parameter("c₁₁", "holding cost, internal", PER_UNIT_TIME)
+    external_holding_cost: float = parameter("c₁₂", "holding cost, external", PER_UNIT_TIME)
+    internal_shortage_cost: float = parameter("c₂₁", "shortage cost, internal", PER_UNIT_TIME)
+    external_shortage_cost: float = parameter("c₂₂", "shortage cost, external", PER_UNIT_TIME)
+    discount_rate: float = parameter("r", "time value of money", RATE, ANY)
+    internal_inflation: float = parameter("i₁", "the company's inflation rate", RATE, ANY)
+    external_inflation: float = parameter("i₂", "the economy's inflation rate", RATE, ANY)
+
+    @property
+    def _net_rates(self) -> tuple[float, float]:
+        """R₁ and R₂: the discount rate less each inflation rate."""
+        r = self.discount_rate
+        return r - self.internal_inflation, r - self.external_inflation

@@ -1,0 +1,19 @@
+"""For each paper: the numbers it prints, its printed equations and its recovered calculation.
+
+These modules reproduce the papers, differences included. To solve a problem of your own, use the
+models that :mod:`eoqlib` exports, which import nothing from here.
+"""
+
+from eoqlib.papers import (
+    mehta_shah,
+    rajoria,
+    roy_chaudhuri,
+    stochastic_inflation,
+    uthayakumar_geetha,
+)
+from eoqlib.papers._paper import Paper
+
+PAPERS: dict[str, Paper] = {
+    module.PAPER.name: module.PAPER
+    for module in (rajoria, uthayakumar_geetha, roy_chaudhuri, mehta_shah, stochastic_inflation)
+}

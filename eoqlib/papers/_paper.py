@@ -1,0 +1,117 @@
+"""What the audit needs from a paper, and the tools that the five papers' modules share."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from importlib.resources import files
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from eoqlib._integrals import Array
+from eoqlib._minimise import minimise
+from eoqlib._parameters import declared
+from eoqlib.models._base import Model
+
+Numbers: TypeAlias = Mapping[str, float]
+Shown: TypeAlias = Mapping[str, str]
+M = TypeVar("M", bound=Model)
+
+
+@dataclass(frozen=True)
+class Row:
+    """One row of a paper's table, computed again. Both readings map columns to numbers."""
+
+    #: From the printed equations and stated parameters, taking nothing from the table.
+    printed: Numbers
+    #: From the recovered calculation. A column that it only takes as input is left out.
+    recovered: Numbers = field(default_factory=dict)
+    #: What the recovered calculation does differently, with any fitted constant named.
+    how: str = ""
+    #: The last place of the columns whose table drops trailing zeros.
+    last_place: Numbers = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Policy:
+    """The optimum that a paper prints for one of its examples. k is None if it prints none."""
+
+    example: str
+    n: int
+    k: float | None
+    value: str
+
+
+@dataclass(frozen=True)
+class Paper:
+    """A paper's entry in the audit."""
+
+    name: str
+    title: str
+    recompute: Callable[[str, str, Shown], Row]
+    #: For each example's name, the table whose row "optimum" holds its printed policy.
+    examples: Mapping[str, str]
+    #: The column that holds the cost or profit.
+    value_column: str
+
+    def numbers(self) -> pd.DataFrame:
+        """Every result number, as a string exactly as printed: table, row, column, printed."""
+        with (files(__package__) / "data" / f"{self.name}.csv").open(encoding="utf-8") as file:
+            return pd.read_csv(file, dtype=str, keep_default_na=False)
+
+    def shown(self, table: str, row: str) -> Shown:
+        """The numbers of one row, by column."""
+        numbers = self.numbers()
+        cells = numbers[(numbers.table == table) & (numbers.row == row)]
+        return dict(zip(cells.column, cells.printed, strict=True))
+
+    def policies(self) -> list[Policy]:
+        """The printed optimum of each example."""
+        found = []
+        for example, table in self.examples.items():
+            shown = self.shown(table, "optimum")
+            k = float(shown["k"]) if "k" in shown else None
+            if "T₁" in shown:
+                k = float(shown["T₁"]) / float(shown["T"])
+            found.append(Policy(example, int(shown["n"]), k, shown[self.value_column]))
+        return found
+
+
+def variant(model: M, row: str) -> M:
+    """The model that a row label describes: "θ = 0.04" or "A +50%". Others leave it unchanged."""
+    symbol, *change = row.split()
+    name = {p.symbol: name for name, p in declared(type(model)).items()}.get(symbol)
+    if name is None:
+        return model
+    if change[0] == "=":
+        return model.replace(**{name: float(change[1])})
+    return model.replace(**{name: getattr(model, name) * (1 + float(change[0][:-1]) / 100)})
+
+
+def fixed_n(row: str) -> int | None:
+    """The n of a row labelled like "n = 12"."""
+    return int(row[4:]) if row.startswith("n = ") else None
+
+
+def cheapest_k(cost: Callable[[Array, Array], Array], n: Array) -> tuple[Array, Array]:
+    """For each n, the k in [0, 1] that minimises cost(n, k), and that cost."""
+
+    def restrict(rows: Any) -> Callable[[Array], Array]:
+        return lambda k: cost(n[rows], k)
+
+    with np.errstate(all="ignore"):
+        return minimise(restrict(slice(None)), restrict)
+
+
+def counts(n: Iterable[int]) -> Array:
+    return np.array(list(n))
+
+
+def best_row(table: pd.DataFrame, column: str, n: int | None = None) -> Numbers:
+    """The row of a table for one n or, without one, the row in which a column is least."""
+    at = table[column].argmin() if n is None else table.n.tolist().index(n)
+    return {str(name): float(values.iloc[at]) for name, values in table.items()}
+
+
+def percent_change(new: float, base: float) -> float:
+    return 100 * (new / base - 1)

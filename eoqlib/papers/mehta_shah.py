@@ -1,0 +1,96 @@
+"""Mehta and Shah. The tables are running totals of purchase cost that are never reset."""
+
+from array import array
+from collections.abc import Iterable
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from eoqlib._examples import example
+from eoqlib._integrals import Array, Values, line, triangle
+from eoqlib.models.mehta_shah import MehtaShah
+from eoqlib.papers._paper import Paper, Row, Shown, best_row, cheapest_k, counts, fixed_n, variant
+
+#: Added to every recovered total. It is fitted to the tables, and its origin is unknown.
+FITTED_CONSTANT = 4.852
+
+
+def _ordering(model: MehtaShah, n: Values) -> Array:
+    """(3)."""
+    R1 = model._net_rates[0]
+    return model.order_cost * line(-R1, model.horizon) / line(-R1, model.horizon / n)
+
+
+def _purchases(model: MehtaShah, start: Values, T: Values, k: Values) -> Array:
+    """The paper's P for the cycle that begins at ``start``. Stock spoils from time 0."""
+    b, theta, R2 = model.demand_growth, model.deterioration_rate, model._net_rates[1]
+    stock = np.exp((theta + b - R2) * start) * line(theta + b, k * T)
+    backlog = np.exp(b * (start + k * T) - R2 * (start + T)) * line(b, (1 - k) * T)
+    return model.base_demand * model.unit_cost * (stock + backlog)
+
+
+def printed_cost(model: MehtaShah, n: Values, k: Values) -> Array:
+    """(5), from the integrals of (1) to (4). Each sum over j is a geometric series."""
+    a, b, theta = model.base_demand, model.demand_growth, model.deterioration_rate
+    (R1, R2), T = model._net_rates, model.horizon / np.asarray(n)
+    last, x, y = model.horizon - T, k * T, (1 - k) * T
+
+    def early(rate: float) -> Array:  # Σ exp(rate·(j - 1)T) for j = 1, ..., n - 1
+        return line(rate, last) / line(rate, T)
+
+    stock = early(theta + b - R2) * line(theta + b, x)
+    backlog = early(b - R2) * np.exp(b * x - R2 * T) * line(b, y)
+    cost = _ordering(model, n) + a * model.unit_cost * (stock + backlog)
+    cost += _purchases(model, last, T, 1)
+    for R, holding, shortage in (
+        (R1, model.internal_holding_cost, model.internal_shortage_cost),
+        (R2, model.external_holding_cost, model.external_shortage_cost),
+    ):
+        u, v = theta + b - R, b - R
+        held = early(u) * triangle(0, u, x) + np.exp(u * last) * triangle(0, u, T)
+        cost += a * (holding * held + shortage * early(v) * np.exp(v * x) * triangle(v, 0, y))
+    return cost
+
+
+def printed_table(model: MehtaShah, n: Iterable[int] = range(1, 81)) -> pd.DataFrame:
+    """For each n, the K that minimises (5)."""
+    m = counts(n)
+    k, cost = cheapest_k(lambda n, k: printed_cost(model, n, k), m)
+    return pd.DataFrame({"n": m, "k": k, "T": model.horizon / m, "TC": cost})
+
+
+def recovered_table(model: MehtaShah, up_to: int, *, single: bool = True) -> pd.DataFrame:
+    """Ordering cost plus two totals that run on from one n to the next, for n = 2, ..., up_to.
+
+    The totals are kept in single precision unless ``single`` is False. The tables' TC is this
+    TC plus :data:`FITTED_CONSTANT`.
+    """
+    totals = array("f" if single else "d", [0, 0])  # storing into it rounds
+    trial_k = np.tile(np.arange(10) / 10, 2)  # K = 0, 0.1, ..., 0.9, once for each m
+    rows = []
+    for n in range(2, up_to + 1):
+        T = model.horizon / n
+        last = float(_purchases(model, model.horizon - T, T, 1))
+        for term in _purchases(model, np.arange(n - 1)[:, None] * T, T, trial_k).ravel().tolist():
+            totals[0] += term
+            totals[1] += last
+        rows.append((n, T, float(_ordering(model, n)) + totals[0] + totals[1]))
+    return pd.DataFrame(rows, columns=["n", "T", "TC"])
+
+
+_printed, _recovered = cache(printed_table), cache(recovered_table)
+
+
+def _recompute(table: str, row: str, shown: Shown) -> Row:
+    model = variant(example("mehta-shah"), row)
+    n = fixed_n(row) or int(shown["n"])
+    found = best_row(_recovered(model, n), "TC", n)
+    return Row(
+        best_row(_printed(model), "TC", fixed_n(row)),
+        {"T": found["T"], "TC": found["TC"] + FITTED_CONSTANT},
+        f"running totals of purchases, plus {FITTED_CONSTANT} (fitted), at the printed n",
+    )
+
+
+PAPER = Paper("mehta-shah", "Mehta and Shah", _recompute, {"mehta-shah": "Example"}, "TC")

@@ -1,0 +1,64 @@
+"""Rajoria, Saini and Chauhan. The printed equations give Table 1; the rest needs γ = 2."""
+
+from collections.abc import Iterable
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from eoqlib._examples import example
+from eoqlib._integrals import Array, Gauss, Values, line
+from eoqlib.models.rajoria import Rajoria
+from eoqlib.papers._paper import Paper, Row, Shown, best_row, cheapest_k, counts, fixed_n, variant
+
+
+def _cycle(model: Rajoria, n: Values, k: Values) -> tuple[Array, Array]:
+    """The lot (16) and the first cycle's cost (11)."""
+    delta, R = model.impatience, model.net_discount_rate
+    T = model.horizon / np.asarray(n)
+    x = k * T
+    opening, held = model._in_stock(x)  # (5) and (7) are the model's own integrals
+    rule = Gauss(T - x, (delta + abs(R)) * T)
+    t = x + rule.t
+    demand = model.base_demand + model.demand_trend * t
+    waiting = demand * np.exp(-delta * t)  # by the time since the cycle began
+    backlog = rule.total(waiting)
+    return opening + backlog, (
+        model.order_cost
+        + model.holding_cost * held
+        + model.shortage_cost * rule.total(waiting * np.exp(-R * t) * line(-R, T - t))
+        + model.unit_cost * (opening + np.exp(-R * T) * backlog)
+        + model.lost_sale_cost * rule.total((demand - waiting) * np.exp(-R * t))
+    )
+
+
+def printed_cost(model: Rajoria, n: Values, k: Values) -> Array:
+    """(12), summed over all n cycles, with the closing order subtracted as printed."""
+    R, H = model.net_discount_rate, model.horizon
+    copies = line(-R, H) / line(-R, H / n)
+    return _cycle(model, n, k)[1] * copies - model.order_cost * np.exp(-R * H)
+
+
+def printed_table(model: Rajoria, n: Iterable[int] = range(1, 41)) -> pd.DataFrame:
+    """For each n, the k that minimises (12), with the columns of Table 1."""
+    m = counts(n)
+    k, cost = cheapest_k(lambda n, k: printed_cost(model, n, k), m)
+    T = model.horizon / m
+    return pd.DataFrame(
+        {"n": m, "k": k, "T": T, "t₁": k * T, "Q": _cycle(model, m, k)[0], "TC": cost}
+    )
+
+
+_table = cache(printed_table)
+
+
+def _recompute(table: str, row: str, shown: Shown) -> Row:
+    model = example("rajoria")
+    printed = best_row(_table(variant(model, row)), "TC", fixed_n(row))
+    if table == "Table 1":
+        return Row(printed)
+    recovered = best_row(_table(variant(model.replace(demand_trend=2), row)), "TC")
+    return Row(printed, recovered, "the printed equations with γ = 2 (fitted), not the stated 0.5")
+
+
+PAPER = Paper("rajoria", "Rajoria, Saini and Chauhan", _recompute, {"rajoria": "Example"}, "TC")

@@ -1,0 +1,163 @@
+"""Roy and Chaudhuri. The tables come from one cycle's cost at k = 0, and one Newton step."""
+
+from collections.abc import Iterable
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from eoqlib._examples import example
+from eoqlib._integrals import Array, Values, line, triangle
+from eoqlib.models.roy_chaudhuri import RoyChaudhuri
+from eoqlib.papers._paper import (
+    Numbers,
+    Paper,
+    Row,
+    Shown,
+    best_row,
+    cheapest_k,
+    counts,
+    fixed_n,
+    percent_change,
+    variant,
+)
+
+
+def _powers(model: RoyChaudhuri) -> tuple[float, float, float]:
+    """β, g and W: stock that lasts for x opens at W·x^g."""
+    beta = model.stock_elasticity
+    g = 1 / (1 - beta)
+    return beta, g, (model.demand_scale * (1 - beta)) ** g
+
+
+def _held(model: RoyChaudhuri, R: float, x: Values) -> Values:
+    """The three-term series of Appendix I."""
+    beta, g, W = _powers(model)
+    second, third = 1 / ((2 - beta) * (3 - 2 * beta)), 1 / (2 * (3 - 2 * beta) * (4 - 3 * beta))
+    return W * (1 - beta) * x ** (g + 1) * (1 / (2 - beta) + second * R * x + third * (R * x) ** 2)
+
+
+def printed_cost(model: RoyChaudhuri, n: Values, k: Values) -> Array:
+    """(10), with R₂ in the purchase term as Appendix II has it."""
+    (_, g, W), (R1, R2), D = _powers(model), model._net_rates, model.shortage_demand
+    T = model.horizon / np.asarray(n)
+    y, x = k * T, (1 - k) * T
+
+    def copies(R: float) -> Array:  # Σ exp(-R(j - 1)T)
+        return line(-R, model.horizon) / line(-R, T)
+
+    cost = model.order_cost * np.exp(-R1 * y) * copies(R1)
+    cost += model.unit_cost * (D * y + W * x**g) * np.exp(-R2 * y) * copies(R2)
+    for R, holding, shortage in (
+        (R1, model.internal_holding_cost, model.internal_shortage_cost),
+        (R2, model.external_holding_cost, model.external_shortage_cost),
+    ):
+        owed = D * triangle(-R, 0, y)  # Appendix III, in a form that allows R = 0
+        held = np.exp(-R * T) * _held(model, R, x)
+        cost += (holding * held + shortage * owed) * copies(R)
+    return cost
+
+
+def printed_table(model: RoyChaudhuri, n: Iterable[int] = range(1, 41)) -> pd.DataFrame:
+    """For each n, the k that minimises (10), with the lot size Q and Lemma 2's F."""
+    m = counts(n)
+    k, cost = cheapest_k(lambda n, k: printed_cost(model, n, k), m)
+    T = model.horizon / m
+    return pd.DataFrame(
+        {"n": m, "k": k, "T": T, "Q": model._lot(T, k), "C": cost, "F": lemma_2(model, T, k)}
+    )
+
+
+def lemma_2(model: RoyChaudhuri, T: Values, k: Values) -> Values:
+    """The paper's F, as printed."""
+    (beta, g, W), R2, D = _powers(model), model._net_rates[1], model.shortage_demand
+    x = (1 - k) * T
+    stock_terms = R2 * g + beta * g**2 * x**-g + R2**2 * x**g + R2 * g * x ** (beta * g)
+    return D * R2**2 * T * k + W * stock_terms - 2 * R2 * D
+
+
+def recovered_cost(model: RoyChaudhuri, n: Values) -> Array:
+    """(10) with k = 0, no inflation, and each sum over j replaced by its term j = 0."""
+    (_, g, W), r, T = _powers(model), model.discount_rate, model.horizon / n
+    holding = model.internal_holding_cost + model.external_holding_cost
+    ordering = model.order_cost * np.expm1(-r * model.horizon) / np.expm1(-r * T)
+    return holding * _held(model, r, T) + model.unit_cost * W * T**g * np.exp(r * T) + ordering
+
+
+def recovered_k(
+    model: RoyChaudhuri, n: Values, *, start: float = 0.1, power: bool = False, c22: bool = False
+) -> Array:
+    """One Newton step from ``start``, with the slope and curvature taken at the same zeros.
+
+    The tables need the product T·(g + 2) where the power T^(g + 2) belongs, and no c₂₂.
+    ``power`` and ``c22`` put those back, to show that the match depends on both.
+    """
+    (beta, g, W), r, T = _powers(model), model.discount_rate, model.horizon / n
+    A, p, D = model.order_cost, model.unit_cost, model.shortage_demand
+    c11, c12 = model.internal_holding_cost, model.external_holding_cost
+    shortage = model.internal_shortage_cost + c22 * model.external_shortage_cost
+    E, rT = np.exp(r * T), r * T
+
+    def h(x: Values) -> Values:
+        return W * (T ** (g + 1) + r * x / (2 - beta) + r**2 * T ** (g + 3) / (2 * (3 - 2 * beta)))
+
+    slope = E * (D * p * T - p * W * T**g * (g + rT) - A * rT)
+    slope -= c11 * h(T ** (g + 2)) + c12 * h(T ** (g + 2) if power else T * (g + 2))
+    bend = E * T**2 * (D * shortage - 2 * r * D * p + A * r**2)
+    bend += E * p * W * T**g * (beta * g**2 + 2 * g * rT + rT**2)
+    bend += (c11 + c12) * W * g * T ** (g + 1) * (1 + rT + rT**2 / 2)
+    return start - slope / bend
+
+
+def recovered_quantity(model: RoyChaudhuri, T: Values, k: Values) -> Values:
+    """Table I's Q: the area under (4) and (5), in unit-years, which is not a lot size."""
+    _, g, W = _powers(model)
+    return model.shortage_demand * T**2 * (k - k**2 / 2) + W * ((1 - k) * T) ** (g + 1) / (g + 1)
+
+
+_BASE = example("roy-chaudhuri")
+_table = cache(printed_table)
+_HOW = "one cycle's cost at k = 0 without inflation, and k from one Newton step"
+
+
+@cache
+def _starred_n() -> int:
+    """The n that minimises the recovered cost of the example."""
+    return int(recovered_cost(_BASE, np.arange(1, 41)).argmin()) + 1
+
+
+def _changes(new: float, base: float) -> Numbers:
+    change = percent_change(new, base)
+    return {"% change": change, "% rise": change, "% fall": -change}
+
+
+def _recompute(table: str, row: str, shown: Shown) -> Row:
+    model = variant(_BASE, row)
+    printed = best_row(_table(model), "C", fixed_n(row))
+    if table in ("Example", "Table I"):
+        n = fixed_n(row) or _starred_n()
+        T, k = float(shown["T"]), float(shown["k"])
+        recovered = {
+            "n": n,
+            "k": recovered_k(model, n),
+            "T": model.horizon / n,
+            "C": recovered_cost(model, n),
+            "Q": recovered_quantity(model, T, k),
+            "F": lemma_2(model, T, k),
+        }
+        how = f"{_HOW}; Q (an area) and F at the printed k and T"
+        return Row(printed, {name: float(x) for name, x in recovered.items()}, how)
+
+    if table == "Inferences":  # the text quotes Table II
+        shown = PAPER.shown("Table II", row)
+    n, implied = int(shown["n"]), round(model.horizon / float(shown["T"]))
+    cost, base = float(recovered_cost(model, implied)), float(recovered_cost(_BASE, _starred_n()))
+    where = "the printed n" if n == implied else f"n = {implied}, which the printed T implies"
+    return Row(
+        {**printed, **_changes(printed["C"], best_row(_table(_BASE), "C")["C"])},
+        {"k": float(recovered_k(model, implied)), "T": model.horizon / n, **_changes(cost, base)},
+        f"{_HOW}, at {where}",
+    )
+
+
+PAPER = Paper("roy-chaudhuri", "Roy and Chaudhuri", _recompute, {"roy-chaudhuri": "Example"}, "C")

@@ -1,0 +1,88 @@
+"""The profit formula that both sections print, given its sums over cycles."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from eoqlib._integrals import Array, Values
+from eoqlib.models._cycles import Cycles
+from eoqlib.models.stochastic_inflation import StochasticInflation
+from eoqlib.papers._paper import cheapest_k
+
+
+class Sums(NamedTuple):
+    """The thesis's K₁, K₂ and K₃, and the last cycle's weight L, for cycles of length T."""
+
+    T: Array
+    K1: Array
+    K2: Array
+    K3: Array
+    L: Array
+
+
+def terms(
+    model: StochasticInflation, mgf: Callable[[Array], Values], t: Array, T: Array
+) -> tuple[Array, Array, Array]:
+    """The terms of K₁, K₂ and K₃ for the cycle that starts at t."""
+    discount, index = np.exp(-model.discount_rate * t), mgf(t)
+    a, bp = model.base_demand, model._bp
+    now, before = a * index - bp * mgf(2 * t), a * index - bp * mgf(2 * t - T)
+    return discount * now, discount * before, discount * index
+
+
+def summed(
+    model: StochasticInflation, mgf: Callable[[Array], Values], cycles: Cycles
+) -> tuple[Array, ...]:
+    """Those terms, summed over some cycles."""
+    return cycles.total(lambda t: terms(model, mgf, t, cycles.length))
+
+
+def excess(model: StochasticInflation, z: Values) -> Array:
+    """E(z) = exp(θz) - θz - 1."""
+    return np.expm1(model.deterioration_rate * z) - model.deterioration_rate * z
+
+
+def interest_payable(model: StochasticInflation, sums: Sums, x: Values) -> Array:
+    """Case 1's charge, with the printed 1/θ."""
+    M, rate = model.credit_period, model.unit_cost * model.interest_charged
+    owed = excess(model, x - M) * sums.K1 + excess(model, sums.T - M) * sums.L
+    return rate / model.deterioration_rate * owed
+
+
+def profit(model: StochasticInflation, sums: Sums, x: Values, case: int, last_lot: Values) -> Array:
+    """(4.2.1) or (4.2.2) at T₁ = x, where the last cycle buys stock for the time ``last_lot``."""
+    p, c, theta, M = model.price, model.unit_cost, model.deterioration_rate, model.credit_period
+    T, earning = sums.T, p * model.interest_earned
+    h = model.carrying_rate * c / theta**2 + c / theta
+    early = p * x - h * excess(model, x) - c / theta * np.expm1(theta * x)
+    early += earning * x * (x / 2 if case == 1 else M - x / 2)
+    early -= model.shortage_cost * (T**2 - x**2) / 2
+    last = (
+        p * T + earning * M**2 / 2 - h * excess(model, T) - c / theta * np.expm1(theta * last_lot)
+    )
+    total = early * sums.K1 + (p - c) * (T - x) * sums.K2 - model.order_cost * sums.K3
+    return total + last * sums.L - (interest_payable(model, sums, x) if case == 1 else 0)
+
+
+def best_of_case(
+    model: StochasticInflation, n: Array, sums: Sums, case: int, *, full_last_lot: bool
+) -> pd.DataFrame:
+    """For each n that allows the case, the best T₁: from M to T in case 1, up to M in case 2."""
+    split = np.minimum(model.credit_period, sums.T)
+    low, high = (split, sums.T) if case == 1 else (0 * split, split)
+
+    def loss(rows: Array, share: Array) -> Array:
+        some, x = Sums(*(s[rows] for s in sums)), low[rows] + share * (high - low)[rows]
+        return -profit(model, some, x, case, some.T if full_last_lot else x)
+
+    rows = np.flatnonzero((model.credit_period <= sums.T) | (case == 2))
+    share, least = cheapest_k(loss, rows)
+    x = low[rows] + share * (high - low)[rows]
+    return pd.DataFrame({"n": n[rows], "case": case, "T": sums.T[rows], "T₁": x, "profit": -least})
+
+
+def richest(table: pd.DataFrame) -> dict[str, float]:
+    """The row with the highest profit."""
+    return {str(name): float(x) for name, x in table.iloc[int(table.profit.argmax())].items()}

@@ -1,0 +1,112 @@
+"""Uthayakumar and Geetha. The tables subtract the closing order and use a first-order k."""
+
+from collections.abc import Callable, Iterable
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from eoqlib._examples import example
+from eoqlib._integrals import Array, Values
+from eoqlib.models.uthayakumar_geetha import UthayakumarGeetha
+from eoqlib.papers._paper import (
+    Numbers,
+    Paper,
+    Row,
+    Shown,
+    best_row,
+    cheapest_k,
+    counts,
+    fixed_n,
+    variant,
+)
+
+
+def _cycle(model: UthayakumarGeetha, n: Values, k: Values) -> tuple[Array, Array]:
+    """The lot (11) and the first cycle's cost (17), which suppose that kT is at least t_d."""
+    a, b, theta = model.base_demand, model.stock_sensitivity, model.deterioration_rate
+    delta, R, td = model.backlog_fraction, model.net_discount_rate, model.fresh_time
+    T = model.horizon / np.asarray(n)
+    x, e = k * T, np.exp
+    growth = e((theta + b) * (x - td))
+    opening = a / (theta + b) * (growth - 1) * e(b * td) + a / b * (e(b * td) - 1)  # (9)
+    backlog = delta * a * (T - x)  # (10)
+    held = (a / (theta + b)) * (  # (13)
+        (theta + b) / (b * R) * (e(-R * td) - 1)
+        + (e(b * td) - e(-R * td)) * (growth + theta / b) / (b + R)
+        + (e(-R * x) - e(-R * td)) / R
+        + (growth * e(-R * td) - e(-R * x)) / (theta + b + R)
+    )
+    owed = delta * a / R**2 * (e(-R * x) - e(-R * T) * (R * (T - x) + 1))  # (14)
+    lost = a * (1 - delta) / R * (e(-R * x) - e(-R * T))  # (15)
+    return opening + backlog, (
+        model.order_cost
+        + model.holding_cost * held
+        + model.shortage_cost * owed
+        + model.lost_sale_cost * lost
+        + model.unit_cost * (opening + e(-R * T) * backlog)  # (16)
+    )
+
+
+def _closing_order(model: UthayakumarGeetha) -> float:
+    return model.order_cost * np.exp(-model.net_discount_rate * model.horizon)
+
+
+def printed_cost(model: UthayakumarGeetha, n: Values, k: Values) -> Array:
+    """(18) as printed."""
+    RH = model.net_discount_rate * model.horizon
+    return _cycle(model, n, k)[1] * np.expm1(-RH) / np.expm1(-RH / n) + _closing_order(model)
+
+
+def first_order_k(model: UthayakumarGeetha, n: Values) -> Values:
+    """The root of (19) when each exponential exp(z) is cut to 1 + z."""
+    p, h, s, pi = model.unit_cost, model.holding_cost, model.shortage_cost, model.lost_sale_cost
+    delta, R, td = model.backlog_fraction, model.net_discount_rate, model.fresh_time
+    theta, T = model.deterioration_rate, model.horizon / n
+    drain = theta + model.stock_sensitivity
+    above = delta * T * (s - p * R) + (pi - p) * (1 - delta) + p * theta * td + h * td**2 * drain
+    below = h + delta * s + pi * R * (1 - delta) + p * drain + h * td * drain
+    return above / below / T
+
+
+def _tabulate(model: UthayakumarGeetha, n: Array, k: Values, cost: Array) -> pd.DataFrame:
+    T, Q = model.horizon / n, _cycle(model, n, k)[0]
+    return pd.DataFrame({"n": n, "k": k, "T": T, "t₁": k * T, "Q": Q, "TC": cost})
+
+
+def printed_table(model: UthayakumarGeetha, n: Iterable[int] = range(1, 41)) -> pd.DataFrame:
+    """For each n, the k that minimises (18)."""
+    m = counts(n)
+    return _tabulate(model, m, *cheapest_k(lambda n, k: printed_cost(model, n, k), m))
+
+
+def recovered_table(model: UthayakumarGeetha, n: Iterable[int] = range(1, 41)) -> pd.DataFrame:
+    """For each n, the first-order k, and (18) with the closing order subtracted."""
+    m = counts(n)
+    k = first_order_k(model, m)
+    return _tabulate(model, m, k, printed_cost(model, m, k) - 2 * _closing_order(model))
+
+
+_READINGS = cache(printed_table), cache(recovered_table)
+
+
+def _recompute(table: str, row: str, shown: Shown) -> Row:
+    second = table in ("Example 2", "Table 2", "Table 5")
+    base = example(f"uthayakumar-geetha-{2 if second else 1}")
+
+    def numbers(reading: Callable[[UthayakumarGeetha], pd.DataFrame]) -> Numbers:
+        new = best_row(reading(variant(base, row)), "TC", fixed_n(row))
+        old = best_row(reading(base), "TC")
+        return {**new, "Q ratio": new["Q"] / old["Q"], "TC ratio": new["TC"] / old["TC"]}
+
+    printed, recovered = map(numbers, _READINGS)
+    return Row(printed, recovered, "k from (19) cut to first order, the closing order subtracted")
+
+
+PAPER = Paper(
+    "uthayakumar-geetha",
+    "Uthayakumar and Geetha",
+    _recompute,
+    {"uthayakumar-geetha-1": "Example 1", "uthayakumar-geetha-2": "Example 2"},
+    "TC",
+)
