@@ -1,21 +1,33 @@
 """HTML tables in which text stays text."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Collection, Iterable
 from html import escape
+
+_NUMBER = re.compile(r"[-+]?\d[\d,.e+-]*%?|–")
 
 
 class Markup(str):
     """A string that is already HTML."""
 
 
-def table(header: Iterable[object], rows: Iterable[Iterable[object]], caption: str = "") -> str:
-    """A table that scrolls sideways by itself on a narrow screen."""
-    head = "".join(f'<th scope="col">{_text(cell)}</th>' for cell in header)
-    body = "\n".join(f"<tr>{''.join(f'<td>{_text(c)}</td>' for c in row)}</tr>" for row in rows)
+def table(header: Collection[object], rows: Iterable[Iterable[object]], caption: str = "") -> str:
+    """A table that scrolls sideways by itself on a narrow screen. Numbers align right."""
+    cells = [list(row) for row in rows]
+    styles = [
+        ' class="eoq-number"' if all(_NUMBER.fullmatch(str(row[i])) for row in cells) else ""
+        for i, _ in enumerate(header)
+    ]
+
+    def line(tag: str, row: Iterable[object]) -> str:
+        parts = (f"<{tag}{style}>{_text(c)}</{tag}>" for style, c in zip(styles, row, strict=True))
+        return f"<tr>{''.join(parts)}</tr>"
+
+    body = "\n".join(line("td", row) for row in cells)
     title = f"<caption>{_text(caption)}</caption>" if caption else ""
     return (
         f'<div class="eoq-table" tabindex="0" style="overflow-x:auto"><table>{title}'
-        f"<thead><tr>{head}</tr></thead>\n<tbody>\n{body}\n</tbody></table></div>"
+        f"<thead>{line('th', header)}</thead>\n<tbody>\n{body}\n</tbody></table></div>"
     )
 
 

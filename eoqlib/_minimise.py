@@ -25,18 +25,17 @@ def minimise(curves: Curves, restrict: Callable[[Array], Curves]) -> tuple[Array
     ``curves(k)`` has one curve in each column, and ``restrict(columns)`` gives those curves alone.
     """
     scan = curves(_GRID[:, None])
-    at = len(_GRID) - 1 - scan[::-1].argmin(axis=0)
-    k, value = _GRID[at], scan.min(axis=0)
-    k = np.where((at == 1) | (at == len(_GRID) - 2), k.round(), k)
+    k, value = _GRID[scan.argmin(axis=0)], scan.min(axis=0)
     inner = scan[1:-1]
     i, column = np.nonzero((inner < scan[:-2]) & (inner <= scan[2:]))
     if column.size:
         around = i + np.arange(3)[:, None]
         x, fx = _descend(restrict(column), _GRID[around], scan[around, column])
         np.minimum.at(value, column, fx)
-        lowest = fx <= value[column] + 1e-15 * abs(fx)
+        lowest = fx == value[column]
         k[column[lowest]] = x[lowest]
-    return k, value
+    tied = value + 1e-15 * abs(value)  # an end wins where only rounding separates it
+    return np.where(scan[-1] <= tied, 1, np.where(scan[0] <= tied, 0, k)), value
 
 
 def _descend(curves: Curves, bracket: Array, heights: Array) -> tuple[Array, Array]:

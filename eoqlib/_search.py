@@ -1,5 +1,6 @@
 """The best number of cycles: rule out ranges of n by a bound, and try every n that is left."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ _EDGES = np.array([*_NEAR, LIMIT + 1, *LIMIT * 2 ** np.arange(1, 8), 10**18])
 _GUESSES = np.array([1, 3, 6, 12, 24, 48, 96, 192])
 _GUESSED_K = np.array([[0], [0.2], [0.5], [0.8], [1]])
 _MANY = 1000  # beyond this, sample the ranges before trying every n in them
+_OCTAVES = 2 ** np.arange(9, 22)
 _ROWS = 1024  # (scenario, n) pairs held at once
 
 
@@ -41,8 +43,9 @@ def best_for_each(model: Model, scenario: Array, n: Array) -> Best:
     """The best k for each pair of a scenario and an n."""
     k, loss = np.empty(n.shape), np.empty(n.shape)
     order = n.argsort(kind="stable")  # similar n together waste least in sums over cycles
-    for begin in range(0, len(n), _ROWS):
-        rows = order[begin : begin + _ROWS]
+    cuts = {*range(0, len(n), _ROWS), *np.searchsorted(n[order], _OCTAVES).tolist(), len(n)}
+    for begin, end in pairwise(sorted(cuts)):
+        rows = order[begin:end]
         k[rows], loss[rows] = best_k(Plan.equal(take(model, scenario[rows]), n[rows]))
     return Best(n, k, loss)
 

@@ -80,14 +80,14 @@ def _listed(items: Any) -> list[Any]:
 
 def _scaled(value: Any, factor: float) -> Any:
     if isinstance(value, float):
-        return value * factor
+        return float(f"{value * factor:.15g}")  # 0.7 up by half is 1.05, not 1.0499999999999998
     if type(value) is tuple:
         return tuple(_scaled(period, factor) for period in value)
     if type(value) is Regime:
         internal, external = _scaled((value.internal, value.external), factor)
         return replace(value, internal=internal, external=external)
     if type(value) is Normal:
-        return replace(value, mean=value.mean * factor)
+        return replace(value, mean=_scaled(value.mean, factor))
     if type(value) is Uniform:
         shift = (factor - 1) * (value.low + value.high) / 2
         return Uniform(low=value.low + shift, high=value.high + shift)

@@ -68,8 +68,8 @@ def simulate(
         shares = check_k(schedule.cycles.k)
         if not (lengths > 0).all() or abs(lengths.sum() / model.horizon - 1) > 1e-9:
             raise ValueError(
-                f"the schedule's lengths must be above 0 and sum to the horizon, {model.horizon:g}; "
-                f"they sum to {lengths.sum():g}"
+                "the schedule's lengths must be above 0 and sum to the horizon, "
+                f"{model.horizon:g}; they sum to {lengths.sum():g}"
             )
     with np.errstate(all="ignore"):
         return _Ledger(model, lengths).play(shares)
@@ -141,7 +141,9 @@ class _Ledger:
             sold=float((early.served + late.served + filled).sum()),
             deteriorated=float((early.wasted + late.wasted).sum()),
             lost=float(waiting.wasted.sum()),
-            path=pd.DataFrame({"time": np.r_[0, time, self.closes[-1]], "stock": np.r_[0, stock, 0]}),
+            path=pd.DataFrame(
+                {"time": np.r_[0, time, self.closes[-1]], "stock": np.r_[0, stock, 0]}
+            ),
             cash_flows=flows[flows.quantity != 0].reset_index(drop=True),
         )
 

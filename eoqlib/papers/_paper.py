@@ -48,6 +48,9 @@ class Paper:
 
     name: str
     title: str
+    #: The corrected model with the parameters that the paper states for a table and a row.
+    stated: Callable[[str, str], Model]
+    #: That row computed again, given the numbers printed in it.
     recompute: Callable[[str, str, Shown], Row]
     #: For each example's name, the table whose row "optimum" holds its printed policy.
     examples: Mapping[str, str]

@@ -60,6 +60,34 @@ def printed_table(model: MehtaShah, n: Iterable[int] = range(1, 81)) -> pd.DataF
     return pd.DataFrame({"n": m, "k": k, "T": model.horizon / m, "TC": cost})
 
 
+def printed_roots(model: MehtaShah, n: int) -> Array:
+    """The real roots of the paper's XK² + YK + Z, with X, Y and Z as printed."""
+    b, drain, T = (
+        model.demand_growth,
+        model.demand_growth + model.deterioration_rate,
+        model.horizon / n,
+    )
+    (R1, R2), t = model._net_rates, np.arange(n - 1) * T  # t = (j - 1)T
+    early, late = model.unit_cost * np.exp(-R2 * t), model.unit_cost * np.exp(-R2 * (t + T))
+    X = Y = Z = 0 * t  # each without its common factor aT
+    for R, c1, c2 in (
+        (R1, model.internal_holding_cost, model.internal_shortage_cost),
+        (R2, model.external_holding_cost, model.external_shortage_cost),
+    ):
+        u, v = drain - R, b - R
+        X = X + T**2 * (c1 * u + (early * drain**2 - late * b**2) / 2 + c2 * v * (1 - T * v / 2))
+        Y = Y + T * (c1 * (1 + 2 * u * t) + c2 * (1 + v * t - v * T - v**2 * t * T))
+        Y = Y + T * (early * drain * (1 + drain * t) - late * b * (1 + b * t))
+        Z = Z + c1 * t * (1 + u * t) - c2 * T * (1 + v * t + (v * t) ** 2 / 2)
+        Z = (
+            Z
+            + early * (1 + drain * t + (drain * t) ** 2 / 2)
+            - late * (1 + b * t + (b * t) ** 2 / 2)
+        )
+    roots = np.roots([X.sum(), Y.sum(), Z.sum()])
+    return roots[np.isreal(roots)].real
+
+
 def recovered_table(model: MehtaShah, up_to: int, *, single: bool = True) -> pd.DataFrame:
     """Ordering cost plus two totals that run on from one n to the next, for n = 2, ..., up_to.
 
@@ -82,8 +110,12 @@ def recovered_table(model: MehtaShah, up_to: int, *, single: bool = True) -> pd.
 _printed, _recovered = cache(printed_table), cache(recovered_table)
 
 
+def _stated(table: str, row: str) -> MehtaShah:
+    return variant(example("mehta-shah"), row)
+
+
 def _recompute(table: str, row: str, shown: Shown) -> Row:
-    model = variant(example("mehta-shah"), row)
+    model = _stated(table, row)
     n = fixed_n(row) or int(shown["n"])
     found = best_row(_recovered(model, n), "TC", n)
     return Row(
@@ -93,4 +125,4 @@ def _recompute(table: str, row: str, shown: Shown) -> Row:
     )
 
 
-PAPER = Paper("mehta-shah", "Mehta and Shah", _recompute, {"mehta-shah": "Example"}, "TC")
+PAPER = Paper("mehta-shah", "Mehta and Shah", _stated, _recompute, {"mehta-shah": "Example"}, "TC")

@@ -52,13 +52,18 @@ def printed_table(model: Rajoria, n: Iterable[int] = range(1, 41)) -> pd.DataFra
 _table = cache(printed_table)
 
 
+def _stated(table: str, row: str) -> Rajoria:
+    return variant(example("rajoria"), row)
+
+
 def _recompute(table: str, row: str, shown: Shown) -> Row:
-    model = example("rajoria")
-    printed = best_row(_table(variant(model, row)), "TC", fixed_n(row))
+    printed = best_row(_table(_stated(table, row)), "TC", fixed_n(row))
     if table == "Table 1":
         return Row(printed)
-    recovered = best_row(_table(variant(model.replace(demand_trend=2), row)), "TC")
+    recovered = best_row(_table(variant(example("rajoria").replace(demand_trend=2), row)), "TC")
     return Row(printed, recovered, "the printed equations with γ = 2 (fitted), not the stated 0.5")
 
 
-PAPER = Paper("rajoria", "Rajoria, Saini and Chauhan", _recompute, {"rajoria": "Example"}, "TC")
+PAPER = Paper(
+    "rajoria", "Rajoria, Saini and Chauhan", _stated, _recompute, {"rajoria": "Example"}, "TC"
+)

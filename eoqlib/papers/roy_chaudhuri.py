@@ -131,13 +131,17 @@ def _changes(new: float, base: float) -> Numbers:
     return {"% change": change, "% rise": change, "% fall": -change}
 
 
+def _stated(table: str, row: str) -> RoyChaudhuri:
+    return variant(_BASE, row)
+
+
 def _recompute(table: str, row: str, shown: Shown) -> Row:
-    model = variant(_BASE, row)
+    model = _stated(table, row)
     printed = best_row(_table(model), "C", fixed_n(row))
     if table in ("Example", "Table I"):
         n = fixed_n(row) or _starred_n()
         T, k = float(shown["T"]), float(shown["k"])
-        recovered = {
+        recovered: dict[str, Values] = {
             "n": n,
             "k": recovered_k(model, n),
             "T": model.horizon / n,
@@ -160,4 +164,6 @@ def _recompute(table: str, row: str, shown: Shown) -> Row:
     )
 
 
-PAPER = Paper("roy-chaudhuri", "Roy and Chaudhuri", _recompute, {"roy-chaudhuri": "Example"}, "C")
+PAPER = Paper(
+    "roy-chaudhuri", "Roy and Chaudhuri", _stated, _recompute, {"roy-chaudhuri": "Example"}, "C"
+)

@@ -90,13 +90,15 @@ def recovered_table(model: UthayakumarGeetha, n: Iterable[int] = range(1, 41)) -
 _READINGS = cache(printed_table), cache(recovered_table)
 
 
-def _recompute(table: str, row: str, shown: Shown) -> Row:
+def _stated(table: str, row: str) -> UthayakumarGeetha:
     second = table in ("Example 2", "Table 2", "Table 5")
-    base = example(f"uthayakumar-geetha-{2 if second else 1}")
+    return variant(example(f"uthayakumar-geetha-{2 if second else 1}"), row)
 
+
+def _recompute(table: str, row: str, shown: Shown) -> Row:
     def numbers(reading: Callable[[UthayakumarGeetha], pd.DataFrame]) -> Numbers:
-        new = best_row(reading(variant(base, row)), "TC", fixed_n(row))
-        old = best_row(reading(base), "TC")
+        new = best_row(reading(_stated(table, row)), "TC", fixed_n(row))
+        old = best_row(reading(_stated(table, "base")), "TC")
         return {**new, "Q ratio": new["Q"] / old["Q"], "TC ratio": new["TC"] / old["TC"]}
 
     printed, recovered = map(numbers, _READINGS)
@@ -106,6 +108,7 @@ def _recompute(table: str, row: str, shown: Shown) -> Row:
 PAPER = Paper(
     "uthayakumar-geetha",
     "Uthayakumar and Geetha",
+    _stated,
     _recompute,
     {"uthayakumar-geetha-1": "Example 1", "uthayakumar-geetha-2": "Example 2"},
     "TC",

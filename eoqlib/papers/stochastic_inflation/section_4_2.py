@@ -98,18 +98,15 @@ def recovered_model(row: str) -> StochasticInflation:
     return stated_model(_RUN_AS.get(row, row), _BASE.replace(deterioration_rate=0.2))
 
 
-def recompute(table: str, row: str, shown: Shown) -> Row:
-    n = int(shown["n"])
+def recompute(model: StochasticInflation, table: str, row: str, shown: Shown) -> Row:
+    n, case = int(shown["n"]), 1 if float(shown["T₁"]) > model.credit_period else 2
     if table.startswith("Example"):
-        model = example(f"stochastic-inflation-{table.split()[1]}")
-        case = 1 if float(shown["T₁"]) > model.credit_period else 2
         allowed = _table(model) if row == "optimum" else _table(model).query(f"case == {case}")
         return Row(richest(allowed), recovered_row(model, n, case), _HOW)
 
-    model = recovered_model(row)
-    printed = richest(_table(stated_model(row)))
+    printed = richest(_table(model))
     printed["% change"] = percent_change(printed["profit"], richest(_table(_BASE))["profit"])
-    recovered = recovered_row(model, n, 1 if float(shown["T₁"]) > model.credit_period else 2)
+    recovered = recovered_row(recovered_model(row), n, case)
     base = recovered_row(recovered_model("base"), _BASE_N, 1)
     recovered["% change"] = percent_change(recovered["profit"], base["profit"])
     relabelled = f"; run as {_RUN_AS[row]} (fitted)" if _RUN_AS.get(row, row) != row else ""

@@ -76,12 +76,11 @@ def stated_model(row: str) -> StochasticInflation:
     return _BASE.replace(inflation=periods)
 
 
-def recompute(table: str, row: str, shown: Shown) -> Row:
-    model, how = stated_model(row), _HOW
+def recompute(model: StochasticInflation, table: str, row: str, shown: Shown) -> Row:
     printed = richest(_printed(model))
     printed["% change"] = percent_change(printed["profit"], richest(_printed(_BASE))["profit"])
 
-    case = 2
+    case, how = 2, _HOW
     if model.interest_charged < _BASE.interest_charged:
         model, case = model.replace(interest_charged=0.01), 1
         how = how.replace("case 2 alone", "case 1 at I_r = 0.01 (fitted)")

@@ -1,0 +1,162 @@
+"""The book's figures, in one colour-blind-safe style. Nothing is told apart by colour alone."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from cycler import cycler
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+import eoqlib
+from eoqlib._verdicts import VERDICTS
+from eoqlib.papers import PAPERS
+
+# From the Okabe-Ito palette.
+BLUE, RED, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
+PINK, SKY, GREY = "#CC79A7", "#56B4E9", "#666666"
+_COLOURS = [BLUE, RED, GREEN, ORANGE, PINK]
+_THOUSANDS = FuncFormatter(lambda x, _: f"{round(x, 10):,.10g}".replace("-", "−"))
+
+
+def use_style() -> None:
+    """Make the book's style matplotlib's default."""
+    plt.rc("figure", figsize=(7, 3.3), dpi=120)
+    plt.rc("figure.constrained_layout", use=True)
+    plt.rc("axes.spines", top=False, right=False)
+    plt.rc("axes", grid=True, axisbelow=True, titlesize=10.5, titlelocation="left")
+    plt.rc("grid", color="#e8e8e8")
+    plt.rc("font", size=10.5)
+    plt.rc("legend", frameon=False, fontsize=9.5)
+    dashes = ["-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1))]
+    plt.rc("axes", prop_cycle=cycler(color=_COLOURS, linestyle=dashes))
+
+
+def axes(xlabel: str, ylabel: str, ax: Axes | None = None) -> Axes:
+    """Labelled axes with plain numbers; new ones unless ``ax`` is given."""
+    ax = ax or plt.subplots()[1]
+    ax.set(xlabel=xlabel, ylabel=ylabel)
+    ax.yaxis.set_major_formatter(_THOUSANDS)
+    return ax
+
+
+def value_label(model: eoqlib.Model) -> str:
+    """What the model's value is called on an axis."""
+    return "expected profit" if model.maximise else "present cost"
+
+
+def stock(path: pd.DataFrame, until: float | None = None, ax: Axes | None = None) -> Axes:
+    """The path from :func:`eoqlib.simulate`, up to a date: stock above zero, backlog below."""
+    ax = axes("time (years)", "units", ax)
+    shown = path if until is None else path[path.time <= until * (1 + 1e-9)]
+    t, q = shown.time, shown.stock
+    ax.fill_between(t, q.clip(lower=0), color=SKY, alpha=0.4, lw=0, label="stock")
+    if q.min() < -1e-9 * q.abs().max():
+        style: dict[str, Any] = {"facecolor": "#fbe9dc", "edgecolor": RED, "hatch": "////", "lw": 0}
+        ax.fill_between(t, q.clip(upper=0), label="backlog", **style)
+    ax.plot(t, q, color=BLUE, ls="-")
+    ax.axhline(0, color="black", lw=0.8)
+    ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0)
+    ax.grid(visible=False)
+    return ax
+
+
+def mark_times(ax: Axes, times: Mapping[str, float]) -> None:
+    """Name some dates on a stock diagram's time axis."""
+    ax.set_xticks(list(times.values()), list(times))
+    ax.set_xlabel("time")
+    for time in times.values():
+        ax.axvline(time, color=GREY, lw=0.6, ls=":")
+
+
+def by_n(
+    curves: Mapping[str, "pd.Series[Any]"],
+    ylabel: str = "present cost",
+    *,
+    maximise: bool = False,
+    ax: Axes | None = None,
+) -> Axes:
+    """Series indexed by the number of cycles, each with a dot at its best point."""
+    ax = axes("number of cycles, n", ylabel, ax)
+    for label, curve in curves.items():
+        (line,) = ax.plot(curve.index, curve, label=label)
+        at = curve.argmax() if maximise else curve.argmin()
+        ax.plot(curve.index[at], curve.iloc[at], "o", color=line.get_color(), ls="none")
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.legend()
+    return ax
+
+
+def landscape(model: eoqlib.Model, n: Iterable[int], printed_k: float | None = None) -> None:
+    """The value against n (at the best k) and against k (at the best n)."""
+    best, label = eoqlib.solve(model), value_label(model)
+    _, (left, right) = plt.subplots(1, 2)
+    curve = eoqlib.sweep(model, n).set_index("n").value
+    by_n({"best k for each n": curve}, label, maximise=model.maximise, ax=left)
+    k = np.linspace(0, 1, 101)
+    axes(f"{'shortage' if model._shortage_first else 'in-stock'} share, k", "", right)
+    right.plot(k, model.value(best.n, k), label=f"n = {best.n}")
+    right.plot(best.k, best.value, "o", color=BLUE, ls="none", label="best k")
+    if printed_k is not None:
+        value = model.value(best.n, printed_k)
+        right.plot(printed_k, value, "x", color=RED, ls="none", ms=8, mew=2, label="printed k")
+    right.legend()
+
+
+def tornado(model: eoqlib.Model, percent: float = 25) -> None:
+    """The best value and the best n when each parameter is moved down and up."""
+    table = eoqlib.sensitivity(model, percentages=[-percent, percent])
+    table["size"] = table.value_change_percent.abs()
+    names = table.groupby("parameter")["size"].max().sort_values().index
+    _, (left, right) = plt.subplots(
+        1, 2, sharey=True, width_ratios=[3, 2], figsize=(7, 1.2 + 0.27 * len(names))
+    )
+    y = np.arange(len(names))
+    for sign, colour, hatch, marker in ((-1, BLUE, "", "v"), (1, ORANGE, "////", "^")):
+        rows = table[table.change_percent == sign * percent].set_index("parameter").loc[names]
+        change, n = rows.value_change_percent.astype(float), rows.n.astype(float)
+        label = f"{'down' if sign < 0 else 'up'} {percent:g}%"
+        left.barh(y, change, color=colour, hatch=hatch, edgecolor="white", lw=0, label=label)
+        right.plot(n, y, marker=marker, color=colour, ls="none", label=label)
+    left.set_yticks(y, [name.replace("_", " ") for name in names])
+    left.set_xlabel(f"change in {value_label(model)} (%)")
+    left.axvline(0, color="black", lw=0.8)
+    right.axvline(eoqlib.solve(model).n, color="black", lw=0.8)
+    right.set_xlabel("best n")
+    right.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+    for ax in (left, right):
+        ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, columnspacing=0.8)
+
+
+def response(models: Mapping[float, eoqlib.Model], xlabel: str) -> None:
+    """The best n, k and value of several models, against the number that tells them apart."""
+    table = eoqlib.solve_all(models.values())
+    labels = {"n": "best n", "k": "best k", "value": value_label(next(iter(models.values())))}
+    figure, panels = plt.subplots(1, 3, figsize=(7, 2.7))
+    for ax, (column, label) in zip(panels, labels.items(), strict=True):
+        axes("", "", ax).plot(list(models), table[column], marker=".")
+        ax.set_title(label)
+    panels[0].yaxis.set_major_locator(MaxNLocator(5, integer=True))
+    figure.supxlabel(xlabel, fontsize="medium")
+
+
+def verdicts(audit: pd.DataFrame) -> None:
+    """How each paper's numbers divide among the verdicts."""
+    counts = pd.crosstab(audit.paper, audit.verdict)
+    counts = counts.reindex(index=audit.paper.unique(), columns=VERDICTS, fill_value=0)
+    shares = 100 * counts.div(counts.sum(axis=1), axis=0)
+    names = [
+        f"{PAPERS[str(name)].title}\n{total} numbers" for name, total in counts.sum(axis=1).items()
+    ]
+    figure, ax = plt.subplots(figsize=(7, 3.5))
+    fills = (BLUE, ""), (SKY, "//"), (GREEN, "...."), (ORANGE, "xxxx"), (RED, "\\\\\\\\")
+    for verdict, (colour, hatch) in zip(VERDICTS, fills, strict=True):
+        start = shares.cumsum(axis=1)[verdict] - shares[verdict]
+        style: dict[str, Any] = {"color": colour, "hatch": hatch, "edgecolor": "white"}
+        ax.barh(names, shares[verdict], left=start, label=verdict, **style)
+    ax.set(xlabel="share of the paper's printed results (%)", xlim=(0, 100))
+    ax.invert_yaxis()
+    ax.grid(visible=False)
+    figure.legend(loc="outside upper center", ncols=5, columnspacing=1.2)

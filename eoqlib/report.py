@@ -1,0 +1,166 @@
+"""The book's tables and computed sentences, as objects that a notebook displays."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from html import escape
+from inspect import cleandoc
+from math import floor, log10
+from typing import Any
+
+import pandas as pd
+
+import eoqlib
+from eoqlib import _html
+from eoqlib._parameters import declared
+from eoqlib._verdicts import VERDICTS, last_place
+from eoqlib.papers import PAPERS
+from eoqlib.papers._paper import fixed_n
+
+_MARKS = {"reproduced": "", "recovered": "†", "close": "≈", "misprint": "‡", "unexplained": "?"}
+_LONG = 16  # a table with more rows than this is folded
+
+
+@dataclass(frozen=True, repr=False)
+class _Html:
+    text: str
+
+    def _repr_html_(self) -> str:
+        return self.text
+
+    def __repr__(self) -> str:
+        return "<table>"
+
+
+@dataclass(frozen=True, repr=False)
+class _Markdown:
+    text: str
+
+    def _repr_markdown_(self) -> str:
+        return self.text
+
+    def __repr__(self) -> str:
+        return "<text>"
+
+
+def say(text: str) -> object:
+    """Markdown, for a paragraph that quotes computed numbers."""
+    return _Markdown(cleandoc(text))
+
+
+def box(title: str, text: str) -> object:
+    """Markdown in a titled box."""
+    heading = f'<p class="eoq-box-title"><strong>{escape(title)}</strong></p>'
+    return _Markdown(f'<div class="eoq-box">{heading}\n\n{cleandoc(text)}\n\n</div>')
+
+
+def table(
+    frame: pd.DataFrame, formats: str | Mapping[str, str] = ",.6g", caption: str = ""
+) -> object:
+    """Every row of a DataFrame. ``formats`` is one format for all floats, or one for each column.
+
+    The index is shown if it has a name or holds labels.
+    """
+    if frame.index.name or not pd.api.types.is_integer_dtype(frame.index):
+        frame = frame.reset_index(names=str(frame.index.name or ""))
+
+    def text(column: Any, value: Any) -> str:
+        if not isinstance(value, float):
+            return "–" if value is pd.NA else str(value)
+        spec = formats if isinstance(formats, str) else formats.get(column, ",.6g")
+        sign = "+" if spec.startswith("+") else ""
+        return format(value, f"{sign}z{spec.removeprefix(sign)}")  # z: no negative zero
+
+    rows = [list(map(text, frame.columns, row)) for row in frame.itertuples(index=False)]
+    return _Html(_html.table(frame.columns, rows, caption))
+
+
+def symbols(kinds: Mapping[str, type], decisions: Mapping[str, Iterable[str]]) -> object:
+    """The symbol that each model's paper uses for each decision and parameter."""
+    columns = [{name: p.symbol for name, p in declared(kind).items()} for kind in kinds.values()]
+    names = dict.fromkeys(name for column in columns for name in column)
+    rows = {**decisions, **{name: [column.get(name, "") for column in columns] for name in names}}
+    cells = [[_html.code(name), *map(_html.symbol, row)] for name, row in rows.items()]
+    return _Html(_html.table(["eoqlib", *kinds], cells))
+
+
+def claims(tested: Mapping[str, Iterable[Any]], *where: str) -> object:
+    """A paper's statements, each with whether it holds in each of the named readings."""
+    rows = [
+        [claim, *("✓ holds" if holds else "✗ fails" for holds in results)]
+        for claim, results in tested.items()
+    ]
+    return _Html(_html.table(["statement", *where], rows))
+
+
+def tally(paper: str, tables: str = "") -> str:
+    """A paper's verdicts counted in words, for the tables whose names contain ``tables``."""
+    numbers = eoqlib.audit(paper)
+    counts = numbers[numbers.table.str.contains(tables, regex=False)].verdict.value_counts()
+    parts = [f"{counts[v]} {v}" for v in VERDICTS if v in counts]
+    return f"{counts.sum()} printed results: {', '.join(parts)}".replace("misprint", "misprinted")
+
+
+def corrected(paper: str, tables: str) -> pd.DataFrame:
+    """The corrected optimum for each row of the tables whose names contain ``tables``.
+
+    ``symbol`` is the parameter that the row changes. The paper's own numbers follow, in columns
+    named like ``printed n``.
+    """
+    entry = PAPERS[paper]
+    numbers = entry.numbers()
+    numbers = numbers[numbers.table.str.contains(tables, regex=False)]
+    numbers = numbers.assign(printed=pd.to_numeric(numbers.printed, errors="coerce"))
+    rows = numbers[["table", "row"]].drop_duplicates().reset_index(drop=True)
+    best = eoqlib.solve_all(entry.stated(*labels) for labels in rows.itertuples(index=False))
+    printed = numbers.pivot(index=["table", "row"], columns="column", values="printed")
+    rows = rows.assign(symbol=rows.row.str.split().str[0]).join(best)
+    return rows.join(printed.add_prefix("printed "), on=["table", "row"])
+
+
+def compare(paper: str, name: str, fold: bool | None = None) -> object:
+    """One of a paper's tables: each printed number over its computed one, then the corrected model.
+
+    Long tables are folded, unless ``fold`` says otherwise.
+    """
+    numbers = eoqlib.audit(paper)
+    cells = numbers[numbers.table == name]
+    if cells.empty:
+        raise ValueError(f"{paper} has no {name!r}; it has {', '.join(numbers.table.unique())}")
+    columns, rows = list(cells.column.unique()), []
+    for row, group in cells.groupby("row", sort=False):
+        shown = {cell["column"]: _cell(cell) for cell in group.to_dict("records")}
+        best = eoqlib.solve(PAPERS[paper].stated(name, str(row)), fixed_n(str(row)))
+        corrected = f"n = {best.n}, k = {best.k:.4f}<br>{best.value:,.2f}"
+        rows.append(
+            [
+                _html.Markup(f'<span class="eoq-label">{_label(str(row))}</span>'),
+                *(shown.get(column, "") for column in columns),
+                _html.Markup(f'<span class="eoq-corrected">{corrected}</span>'),
+            ]
+        )
+    counts = cells.verdict.value_counts()
+    key = ", ".join(f"{counts[v]} {v} {_MARKS[v]}".strip() for v in VERDICTS if v in counts)
+    body = _html.table(["", *columns, "corrected model"], rows)
+    body += '<p class="eoq-key">Each cell has the printed number above the computed one.</p>'
+    state = "" if (len(rows) > _LONG if fold is None else fold) else " open"
+    summary = f"<summary><strong>{escape(name)}</strong>: {key}</summary>"
+    return _Html(f'<details class="eoq-compare"{state}>{summary}{body}</details>')
+
+
+def _label(row: str) -> str:
+    symbol, _, rest = row.partition(" ")
+    is_change = rest.startswith(("=", "+", "-"))
+    return f"{_html.symbol(symbol)} {escape(rest.replace('-', '−'))}" if is_change else escape(row)
+
+
+def _cell(cell: Mapping[Any, Any]) -> _html.Markup:
+    printed, computed, verdict = cell["printed"], cell["computed"], cell["verdict"]
+    if cell["column"] == "n":
+        places = 0
+    else:  # as many places as were printed, and at least four digits
+        places = -round(log10(last_place(printed)))
+        places = max(places, 3 - floor(log10(abs(computed)) + 1e-9) if abs(computed) > 1e-9 else 0)
+    return _html.Markup(
+        f'<span class="eoq-{verdict}" title="{escape(verdict + ": " + cell["reason"])}">'
+        f"{escape(printed)}<b>{_MARKS[verdict]}</b><br><small>{computed:z.{places}f}</small></span>"
+    )
