@@ -1,0 +1,1 @@
+"""Build the assignments, and grade what students hand in."""
