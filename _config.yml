@@ -1,0 +1,38 @@
+title: The EOQ companion
+author: the eoqlib contributors
+copyright: "2026"
+only_build_toc_files: true
+# Everything but book/. Without this, Sphinx would run the notebooks inside .venv.
+exclude_patterns: [_build, ".*", "**.ipynb_checkpoints", assignments, eoqlib, submissions, tests, tools]
+
+execute:
+  execute_notebooks: force
+  timeout: 300
+  stderr_output: error
+
+parse:
+  myst_enable_extensions: [colon_fence, deflist, dollarmath]
+
+sphinx:
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx-mathjax-offline
+    - sphinx_exercise
+  local_extensions:
+    tools.site: .
+  config:
+    nb_execution_raise_on_error: true
+    nb_render_markdown_format: myst
+    nb_merge_streams: true
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
+    myst_heading_anchors: 3
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    toc_object_entries: false
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_theme_options:
+      search_bar_text: Search the book
+      home_page_in_toc: true
+      use_fullscreen_button: false

@@ -1,0 +1,17 @@
+"""Find Chromium. As a command, this succeeds only if there is one."""
+
+import os
+import shutil
+import sys
+
+MISSING = "no Chromium found: put chromium on the PATH, or set CHROMIUM to its path"
+
+
+def chromium() -> str | None:
+    chosen = os.environ.get("CHROMIUM")
+    names = [chosen] if chosen else ["chromium", "chromium-browser", "google-chrome"]
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+if __name__ == "__main__":
+    sys.exit(0 if chromium() else 1)

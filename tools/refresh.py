@@ -1,0 +1,23 @@
+"""Run notebooks and store their outputs: those named, or else all of the book's."""
+
+import sys
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+
+from tools import ROOT
+
+
+def refresh(path: Path) -> None:
+    notebook = nbformat.read(path, as_version=4)
+    metadata = dict(notebook.metadata)  # running would add this machine's Python version
+    NotebookClient(notebook, record_timing=False, coalesce_streams=True).execute(cwd=path.parent)
+    notebook.metadata = metadata
+    nbformat.write(notebook, path)
+    print(f"refreshed {path.name}")
+
+
+if __name__ == "__main__":
+    for path in map(Path, sys.argv[1:] or sorted((ROOT / "book").glob("*.ipynb"))):
+        refresh(path)

@@ -1,0 +1,52 @@
+"""The book's Sphinx extension: its downloads, parameter tables and explorers."""
+
+from typing import Any
+
+from sphinx.application import Sphinx
+
+import eoqlib
+from eoqlib._parameters import Checked, declared
+from tools import BUILD
+from tools.course.build import build
+from tools.course.source import NAMES
+from tools.site import explorer
+
+
+def write_downloads(app: Sphinx) -> None:
+    """Make the files that pages offer with the download role."""
+    (BUILD / "downloads").mkdir(parents=True, exist_ok=True)
+    eoqlib.audit().to_csv(BUILD / "downloads" / "audit.csv", index=False, encoding="utf-8-sig")
+    for name in NAMES:
+        build(name)
+
+
+def drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
+    """Jupyter Book always loads Thebe, which we do not use, and which logs an error on each page."""
+    context["script_files"][:] = [
+        script
+        for script in context["script_files"]
+        if "thebe" not in f"{script.filename} {script.attributes}".lower()
+    ]
+
+
+def list_parameters(app: Sphinx, what: str, name: str, item: Any, _: Any, lines: list[str]) -> None:
+    """Add a class's declared parameters to its entry in the API reference."""
+    if what == "class" and issubclass(item, Checked) and item is not eoqlib.Model:
+        lines += ["", ".. list-table::", "   :header-rows: 1", ""]
+        rows = [("parameter", "meaning", "unit", "allowed")]
+        for field, p in declared(item).items():
+            allowed = getattr(p.check, "words", "see above")
+            rows.append((f"``{field}``", p.meaning, p.unit, allowed.replace("a finite number", "any number")))
+        for first, *rest in rows:
+            lines += [f"   * - {first}", *(f"     - {cell}" for cell in rest)]
+        lines.append("")
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    app.connect("builder-inited", write_downloads)
+    app.connect("builder-inited", explorer.copy_bokeh)
+    app.connect("html-page-context", explorer.add_scripts)
+    app.connect("html-page-context", drop_thebe, priority=900)
+    app.connect("autodoc-process-docstring", list_parameters)
+    app.add_directive("explorer", explorer.Explorer)
+    return {"parallel_read_safe": True}
