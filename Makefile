@@ -39,7 +39,7 @@ lab: $(READY)
 refresh: $(READY)
 	$(BIN)/python -m tools.refresh
 
-pdf: $(READY)
+pdf: $(SITE)
 	$(BIN)/python -m tools.pdf
 
 assignments: $(READY)

@@ -32,6 +32,8 @@ sphinx:
     toc_object_entries: false
     html_static_path: [book/_static]
     html_css_files: [book.css]
+    html_context:
+      default_mode: auto
     html_theme_options:
       search_bar_text: Search the book
       home_page_in_toc: true

@@ -82,7 +82,7 @@ checks = {
     "public": {
         "cost(p, 1, 0.3)": "The only cycle is the last, so k has no effect: order, stock, holding.",
         "cost(p, 2, 1.0)": "Orders use internal inflation, and everything else external.",
-        "cost(p, 6, 0.5)": "The backlog is all demand since stock ran out, bought at the cycle's end.",
+        "cost(p, 6, 0.5)": "The backlog, all demand since running out, is bought at the end.",
     },
     "hidden": [
         "cost(p, 4, 1.0)",

@@ -74,7 +74,7 @@ checks = {
     "public": {
         "cost(p, 1, 0.0)": "No shortage: one order and the stock at time 0, then holding.",
         "cost(p, 1, 1.0)": "No stock: the order and the goods are paid for at T, so discount them.",
-        "cost(p, 6, 0.5)": "At time t the stock has T - t left. Cycle j is discounted by exp(-RjT).",
+        "cost(p, 6, 0.5)": "At time t the stock has T - t left. Discount cycle j by exp(-RjT).",
     },
     "hidden": [
         "cost(p, 4, 0.0)",

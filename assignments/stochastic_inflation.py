@@ -21,7 +21,7 @@ from eoqlib.coursework import Parameters
 #   $e^{-dt}$, where $d$ is the `discount_rate`. That includes its `order_cost`.
 # - Each unit sold earns `price` less `unit_cost`. **Without stock, only a share
 #   `backlog_fraction` of demand waits**, and the rest is lost with no further penalty. The margin
-#   on those who wait belongs to the next cycle's start.
+#   on those who wait is valued at the next cycle's start, at its prices, and earns no interest.
 # - `holding_cost` accrues on the stock and `shortage_cost` on the backlog, per unit per year.
 # - The bill is due a `credit_period` $M$ after delivery. A sale from stock at a time $u < M$ into
 #   the cycle earns `interest_earned` $\times\,P\,(M - u)$. After $M$, each unit in stock costs
@@ -60,8 +60,9 @@ checks = {
 # ## 2. The profit (5 marks)
 #
 # Return the expected present profit of the whole plan. First work out one cycle's cash per unit of
-# demand rate; every area is a triangle. Stock may run out before or after the bill is due, and
-# your function must also work at $k = 0$ and $k = 1$.
+# demand rate: every area is a triangle or a trapezium. Then weight it, and add up the cycles.
+# Stock may run out before or after the bill is due, and your function must also work at
+# $k = 0$ and $k = 1$.
 
 
 # %% tags=["solution"]
@@ -87,9 +88,9 @@ def profit(p: Parameters, n: int, k: float) -> float:
 checks = {
     "marks": 5,
     "public": {
-        "profit(p, 1, 0.3)": "The only cycle is the last: margin, holding, both interests, one order.",
+        "profit(p, 1, 0.3)": "One cycle, the last: margin, holding, both interests, one order.",
         "profit(p, 2, 1.0)": "An order inflates and is discounted, but does not scale with demand.",
-        "profit(p, 2, 0.0)": "Only those who wait cost shortage; their margin has weight(t + T, t).",
+        "profit(p, 2, 0.0)": "Not all wait. The margin on those who do has weight(p, t + T, t).",
         "profit(p, 9, 0.05)": "If stock runs out before M, interest is earned on x·(M - x/2).",
     },
     "hidden": [
@@ -104,7 +105,7 @@ checks = {
 # %% [markdown]
 # ## 3. The best policy (4 marks)
 #
-# Return `(n, k, profit)` for the most profitable policy with $n$ from 1 to 20, with $k$ right to 0.002.
+# Return `(n, k, profit)` for the best policy with $n$ from 1 to 20, with $k$ right to 0.002.
 # `minimize_scalar(f, bounds=(0, 1), method="bounded")` returns the best point as `.x` and its
 # value as `.fun`; it minimises. One mark is for `my_policy`, the answer for your own parameters.
 

@@ -32,9 +32,8 @@ def table(header: Collection[object], rows: Iterable[Iterable[object]], caption:
 
 
 def symbol(text: str) -> Markup:
-    """A paper's symbol in italics, with what follows an underscore as a subscript."""
-    letter, _, subscript = escape(text).partition("_")
-    return Markup(f"<i>{letter}</i>" + (f"<sub>{subscript}</sub>" if subscript else ""))
+    """A paper's symbol in italics."""
+    return Markup(f"<i>{_text(text)}</i>")
 
 
 def code(text: str) -> Markup:
@@ -42,4 +41,7 @@ def code(text: str) -> Markup:
 
 
 def _text(cell: object) -> str:
-    return cell if isinstance(cell, Markup) else escape(str(cell))
+    """Escaped text, in which a symbol such as t_d gets its subscript."""
+    if isinstance(cell, Markup):
+        return cell
+    return re.sub(r"\b([A-Za-z])_([a-z])\b", r"\1<sub>\2</sub>", escape(str(cell)))

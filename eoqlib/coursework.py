@@ -33,7 +33,7 @@ _RANGES = {
     "roy-chaudhuri": {
         "horizon": (8, 11, 0), "order_cost": (40, 60, 0), "unit_cost": (4, 6, 1),
         "demand_scale": (19, 21, 1), "stock_elasticity": (0.18, 0.22, 2),
-        "shelf_size": (8, 12, 0), "shortage_demand": (30, 33, 1), "holding_cost": (2, 3, 1),
+        "shelf_size": (5, 8, 0), "shortage_demand": (27, 30, 1), "holding_cost": (2, 3, 1),
         "shortage_cost": (3, 4, 1), "net_discount_rate": (0.05, 0.1, 2),
     },
     "mehta-shah": {
@@ -96,7 +96,7 @@ def _draw(seed: str, low: float, high: float, places: int) -> float:
 
 
 def fault(call: Callable[[], Any], expected: ArrayLike, tolerance: ArrayLike = 0.0) -> str:
-    """What is wrong with the result of a call, or "" if it is right to six digits or ``tolerance``."""
+    """What is wrong with a call's result, or "" if it is right to six digits or ``tolerance``."""
     try:
         result = call()
     except Exception as error:  # a student's code may raise anything
@@ -107,12 +107,12 @@ def fault(call: Callable[[], Any], expected: ArrayLike, tolerance: ArrayLike = 0
     try:
         found = np.asarray(result, dtype=float)
     except (TypeError, ValueError):
-        return f"it returned {result!r}, where {expected} was expected"
+        return f"it returned {result!r}, where {wanted.tolist()} was expected"
     right = (
         found.shape == wanted.shape
         and (abs(found - wanted) <= 1e-6 * abs(wanted) + np.asarray(tolerance)).all()
     )
-    return "" if right else f"it returned {found.tolist()}, where {expected} was expected"
+    return "" if right else f"it returned {found.tolist()}, where {wanted.tolist()} was expected"
 
 
 def check(

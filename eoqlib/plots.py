@@ -82,9 +82,9 @@ def by_n(
     ax = axes("number of cycles, n", ylabel, ax)
     for label, curve in curves.items():
         (line,) = ax.plot(curve.index, curve, label=label)
-        at = curve.argmax() if maximise else curve.argmin()
+        at = int(curve.argmax() if maximise else curve.argmin())
         ax.plot(curve.index[at], curve.iloc[at], "o", color=line.get_color(), ls="none")
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     ax.legend()
     return ax
 

@@ -19,5 +19,5 @@ def refresh(path: Path) -> None:
 
 
 if __name__ == "__main__":
-    for path in map(Path, sys.argv[1:] or sorted((ROOT / "book").glob("*.ipynb"))):
+    for path in [*map(Path, sys.argv[1:])] or sorted((ROOT / "book").glob("*.ipynb")):
         refresh(path)

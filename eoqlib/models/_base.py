@@ -109,23 +109,15 @@ class Model(Checked, ABC):
         return line(growth - rate, self.horizon) * np.exp(-abs(rate) * T)
 
     def _repr_html_(self) -> str:
-        rows = [
-            (
-                _html.symbol(p.symbol),
-                _html.code(name),
-                p.meaning,
-                _show(getattr(self, name)),
-                p.unit,
-            )
-            for name, p in declared(type(self)).items()
-        ]
-        return _html.table(["symbol", "name", "meaning", "value", "unit"], rows)
-
-
-def _show(value: object) -> str:
-    if type(value) is tuple:
-        return "; ".join(map(repr, value))
-    return f"{value:.10g}" if isinstance(value, float) else repr(value)
+        rows, notes = [], ""
+        for name, p in declared(type(self)).items():
+            value = getattr(self, name)
+            if not isinstance(value, float):
+                parts = value if type(value) is tuple else [value]
+                notes += "".join(f"<p>{name}: {_html.code(repr(part))}</p>" for part in parts)
+            shown = f"{value:.10g}" if isinstance(value, float) else "see below"
+            rows.append((_html.symbol(p.symbol), _html.code(name), p.meaning, shown, p.unit))
+        return _html.table(["symbol", "name", "meaning", "value", "unit"], rows) + notes
 
 
 @dataclass(frozen=True)

@@ -117,7 +117,7 @@ def recovered_quantity(model: RoyChaudhuri, T: Values, k: Values) -> Values:
 
 _BASE = example("roy-chaudhuri")
 _table = cache(printed_table)
-_HOW = "one cycle's cost at k = 0 without inflation, and k from one Newton step"
+_HOW = "one cycle's cost at k = 0 without inflation; k by one Newton step from 0.1 (fitted)"
 
 
 @cache

@@ -8,8 +8,7 @@ running the solutions. ``best_policy`` has the same checks in every assignment. 
 """
 
 import re
-from dataclasses import dataclass, field
-from pathlib import Path
+from dataclasses import dataclass
 from typing import Any
 
 import jupytext
@@ -50,14 +49,12 @@ class Checks:
     public: dict[str, str]
     hidden: list[str]
     tolerance: float | list[float] = 0.0
-    own_policy: bool = field(default=False, kw_only=True)
+    own_policy: bool = False  # also check the student's own optimum
 
 
 _BEST_POLICY = Checks(
     4,
-    {
-        "best_policy(p)": "Try every n: find its best k, and keep the best of those, as (n, k, value)."
-    },
+    {"best_policy(p)": "Find the best k for every n, and return the best (n, k, value)."},
     ["best_policy(p)"] * 3,
     [0, 0.002, 0],
     own_policy=True,
@@ -66,7 +63,7 @@ _BEST_POLICY = Checks(
 
 def read(name: str) -> list[NotebookNode]:
     """The cells of an assignment's source."""
-    path: Path = SOURCES / f"{name.replace('-', '_')}.py"
+    path = SOURCES / f"{name.replace('-', '_')}.py"
     return jupytext.reads(path.read_text(encoding="utf-8"), fmt="py:percent").cells
 
 
@@ -93,7 +90,10 @@ def master(name: str) -> NotebookNode:
         new_code_cell(
             imports.source.replace("from eoqlib.", "from eoqlib import coursework\nfrom eoqlib.")
             + f'\n\nsample = coursework.parameters("{name}", "sample")'
-            + f'\nmine = coursework.parameters("{name}", STUDENT_ID)\nvars(mine)'
+            + f'\nmine = coursework.parameters("{name}", STUDENT_ID)'
+            + '\nif STUDENT_ID.startswith("type your"):'
+            + '\n    print("Type your student ID in the cell above, then run both again.")'
+            + "\nvars(mine)"
         ),
     ]
     number = 0
@@ -102,8 +102,8 @@ def master(name: str) -> NotebookNode:
             number += 1
             cells += _question(name, number, cell.source, _checks(cell, following))
         elif "written" in _tags(cell):
-            cells += [new_markdown_cell(_RUBRIC), new_code_cell("# Your calculations")]
-            answer = _block("SOLUTION", [new_markdown_cell(cell.source)])
+            answer = [new_markdown_cell(_RUBRIC), new_code_cell("# Your calculations")]
+            answer += _block("SOLUTION", [new_markdown_cell(cell.source)])
             cells += _block("QUESTION", answer, "name: written\nmanual: true\npoints: 6")
         elif "checks" not in _tags(cell):
             cells.append(cell)
@@ -139,7 +139,8 @@ def _question(name: str, number: int, code: str, checks: Checks) -> list[Noteboo
     marks = checks.marks / (len(checks.hidden) + checks.own_policy)
     cases = [(call, "sample", hint) for call, hint in checks.public.items()]
     cases += [(call, f"hidden {number}.{i}", "") for i, call in enumerate(checks.hidden)]
-    tests, shown = [], []
+    tests: list[NotebookNode] = []
+    shown = []
     for call, seed, hint in cases:
         p = coursework.parameters(name, seed)
         expected = np.round(eval(call, worked | {"p": p}), 7).tolist()

@@ -1,5 +1,7 @@
 """The book's Sphinx extension: its downloads, parameter tables and explorers."""
 
+import re
+from pathlib import Path
 from typing import Any
 
 from sphinx.application import Sphinx
@@ -21,12 +23,19 @@ def write_downloads(app: Sphinx) -> None:
 
 
 def drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
-    """Jupyter Book always loads Thebe, which we do not use, and which logs an error on each page."""
+    """Jupyter Book always loads Thebe, which we do not use and which logs an error."""
     context["script_files"][:] = [
         script
         for script in context["script_files"]
         if "thebe" not in f"{script.filename} {script.attributes}".lower()
     ]
+
+
+def drop_font_preloads(app: Sphinx, error: Exception | None) -> None:
+    """The theme's font preloads are refused, with errors, when a page is opened from a file."""
+    for page in Path(app.outdir).rglob("*.html"):
+        html = page.read_text(encoding="utf-8")
+        page.write_text(re.sub(r'<link rel="preload" as="font"[^>]*>', "", html), encoding="utf-8")
 
 
 def list_parameters(app: Sphinx, what: str, name: str, item: Any, _: Any, lines: list[str]) -> None:
@@ -36,7 +45,14 @@ def list_parameters(app: Sphinx, what: str, name: str, item: Any, _: Any, lines:
         rows = [("parameter", "meaning", "unit", "allowed")]
         for field, p in declared(item).items():
             allowed = getattr(p.check, "words", "see above")
-            rows.append((f"``{field}``", p.meaning, p.unit, allowed.replace("a finite number", "any number")))
+            rows.append(
+                (
+                    f"``{field}``",
+                    p.meaning,
+                    p.unit,
+                    re.sub(r"^a (finite )?number,? ?", "", allowed) or "any",
+                )
+            )
         for first, *rest in rows:
             lines += [f"   * - {first}", *(f"     - {cell}" for cell in rest)]
         lines.append("")
@@ -48,5 +64,6 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("html-page-context", explorer.add_scripts)
     app.connect("html-page-context", drop_thebe, priority=900)
     app.connect("autodoc-process-docstring", list_parameters)
+    app.connect("build-finished", drop_font_preloads)
     app.add_directive("explorer", explorer.Explorer)
     return {"parallel_read_safe": True}

@@ -11,7 +11,8 @@ from typing import Any, ClassVar
 import matplotlib.pyplot as plt
 import numpy as np
 from bokeh.embed import json_item
-from bokeh.models import ColumnDataSource, DataRange1d, Legend, NumeralTickFormatter
+from bokeh.models import ColumnDataSource, DataRange1d, NumeralTickFormatter
+from bokeh.models.annotations.legends import Legend
 from bokeh.plotting import figure
 from bokeh.util.paths import static_path
 from docutils import nodes
@@ -94,7 +95,9 @@ def _still(labels: dict[str, tuple[str, str]], steps: list[Case]) -> str:
             plots.axes(*labels[kind], ax)
             for case in (case for case in steps if case["step"] in (-50, 0, 100)):
                 ax.plot(case[kind]["x"], case[kind]["y"], label=case["label"])
-        still.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=3, title="order cost")
+        still.legend(
+            *ax.get_legend_handles_labels(), loc="outside upper center", ncols=3, title="order cost"
+        )
         still.savefig(image, format="png")
     return base64.b64encode(image.getvalue()).decode()
 

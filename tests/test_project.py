@@ -1,0 +1,41 @@
+"""The layering of the package, what it ships, and the state of the stored notebooks."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+
+from eoqlib.papers import PAPERS
+from tools import ROOT
+
+NOTEBOOKS = {path.stem: json.loads(path.read_bytes()) for path in (ROOT / "book").glob("*.ipynb")}
+
+
+def test_importing_eoqlib_loads_no_plotting_or_teaching_code():
+    code = "import sys, eoqlib; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"matplotlib", "otter", "eoqlib.coursework"} & set(loaded)
+
+
+def test_models_know_nothing_of_the_papers():
+    for path in (ROOT / "eoqlib" / "models").glob("*.py"):
+        assert "eoqlib.papers" not in path.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("paper", PAPERS.values(), ids=PAPERS)
+def test_every_printed_table_is_in_the_book(paper):
+    names = [paper.name] + ["changing-inflation"] * (paper.name == "stochastic-inflation")
+    stored = json.dumps([NOTEBOOKS[name] for name in names])
+    for table in paper.numbers().table.unique():
+        assert f"<strong>{table}</strong>" in stored
+    assert stored.count("{exercise}") == stored.count("{solution-start}") >= 4 * len(names)
+
+
+@pytest.mark.parametrize("notebook", NOTEBOOKS.values(), ids=NOTEBOOKS)
+def test_nbval_checks_every_cell(notebook):
+    """nbval passes over a cell that was never run, or that is marked for it to ignore."""
+    for cell in notebook["cells"]:
+        if cell["cell_type"] == "code":
+            assert cell["execution_count"]
+            assert "nbval" not in json.dumps([cell["source"], cell["metadata"]]).lower()

@@ -1,0 +1,200 @@
+"""The built site, in Chromium. Pages are opened from files, which is stricter than a server."""
+
+import io
+import os
+import re
+from functools import cache, partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from threading import Thread
+from urllib.parse import unquote, urlsplit
+from urllib.request import url2pathname
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+import eoqlib
+from tools import BUILD, ROOT
+from tools.browser import MISSING, chromium
+from tools.course.source import NAMES, solution_code
+
+pytestmark = pytest.mark.browser
+
+SITE = BUILD / "html"
+PAGES = sorted(path.stem for path in (ROOT / "book").iterdir() if path.suffix in (".md", ".ipynb"))
+PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True}
+EXPLORERS = {
+    "rajoria": eoqlib.example("rajoria"),
+    "uthayakumar-geetha": eoqlib.example("uthayakumar-geetha-1"),
+    "roy-chaudhuri": eoqlib.example("roy-chaudhuri"),
+    "mehta-shah": eoqlib.example("mehta-shah").replace(horizon=10),
+    "stochastic-inflation": eoqlib.example("stochastic-inflation-4.2.1"),
+    "changing-inflation": eoqlib.example("stochastic-inflation-4.3.1"),
+}
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (chromium() and SITE.exists()):
+        reason = "the site is not built: run make book" if chromium() else MISSING
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium())
+
+
+@pytest.fixture(scope="module")
+def served():
+    server = ThreadingHTTPServer(
+        ("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=SITE)
+    )
+    Thread(target=server.serve_forever, daemon=True).start()
+    yield f"http://127.0.0.1:{server.server_port}"
+    server.shutdown()
+
+
+@pytest.fixture
+def visit(browser):
+    """Open pages, and fail on any console error, failed request or request to another host."""
+    problems, opened = [], []
+
+    def outside(route):
+        problems.append(f"outside request: {route.request.url}")
+        route.abort()
+
+    def open_page(name, root=None, **options):
+        page = browser.new_page(**options)
+        opened.append(page)
+        page.route(re.compile(r"^https?://(?!127\.0\.0\.1:)"), outside)
+        page.on(
+            "console", lambda message: message.type == "error" and problems.append(message.text)
+        )
+        page.on("pageerror", lambda error: problems.append(str(error)))
+        page.goto(f"{root or SITE.as_uri()}/book/{name}.html")
+        page.evaluate("window.MathJax?.startup?.promise.then(() => {})")
+        return page
+
+    yield open_page
+    for page in opened:
+        page.close()
+    assert not problems
+
+
+@cache
+def anchors(path):
+    return set(re.findall(r'\bid="([^"]+)"', path.read_text(encoding="utf-8")))
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_page(visit, name):
+    page = visit(name, **PHONE)
+    page.evaluate("document.querySelectorAll('details').forEach(e => e.open = true)")
+    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["viewport"]["width"]
+
+    prose = page.evaluate("""() => {
+        const copy = document.querySelector("article").cloneNode(true);
+        copy.querySelectorAll("pre, code, .sig, script, mjx-container").forEach(e => e.remove());
+        return copy.textContent;
+    }""")
+    assert not re.findall(r"\$|\\[A-Za-z(\[]+|```|\*\*|\bnan\b", prose)
+    assert not page.locator("mjx-merror, mjx-mtext[style*=red]").count()
+
+    images = page.eval_on_selector_all(
+        "article img", "all => all.map(e => [e.alt, e.naturalWidth])"
+    )
+    for alt, width in images:
+        assert width > 0 and len(alt.split()) >= 8, alt
+
+    for link in set(page.eval_on_selector_all("a[href]", "all => all.map(e => e.href)")):
+        url = urlsplit(link)
+        if url.scheme == "file":
+            target = Path(url2pathname(url.path))
+            assert target.is_file(), link
+            assert not url.fragment or unquote(url.fragment) in anchors(target), link
+
+
+def shown_data(page, name):
+    return page.evaluate(
+        """name => Array.from(
+            Bokeh.documents.map(d => d.get_model_by_name(name)).find(Boolean).data.x)""",
+        name,
+    )
+
+
+@pytest.mark.parametrize("name", EXPLORERS)
+def test_the_explorer_by_keyboard(visit, name):
+    page, model = visit(name), EXPLORERS[name]
+    expect(page.locator(".eoq-explorer output")).to_contain_text("the base case")
+    page.get_by_label("Parameter").select_option("horizon")
+    page.get_by_label("Parameter").press("Tab")
+    for _ in range(2):
+        page.keyboard.press("ArrowLeft")
+
+    best = eoqlib.solve(model.replace(horizon=model.horizon / 2))
+    numbers = [str(best.n), f"{best.k:.3f}", f"{best.order_quantity:,.1f}", f"{best.value:,.0f}"]
+    expect(page.locator(".eoq-explorer tbody tr:last-child td")).to_have_text(["changed", *numbers])
+    assert shown_data(page, "changed best") == [best.n]
+    assert shown_data(page, "base best") == [eoqlib.solve(model).n]
+    assert shown_data(page, "changed curve") != shown_data(page, "base curve")
+
+
+def test_the_explorer_by_touch_and_in_print(visit):
+    page = visit("rajoria", **PHONE)
+    slider = page.locator(".eoq-explorer input")
+    expect(page.locator(".eoq-explorer output")).to_contain_text("the base case")
+    slider.tap(position={"x": slider.bounding_box()["width"] - 3, "y": 20})
+    expect(page.locator(".eoq-explorer output")).to_have_text("600 (+100%)")
+    assert shown_data(page, "changed stock") != shown_data(page, "base stock")
+    expect(page.locator(".eoq-still")).to_be_hidden()
+    page.emulate_media(media="print")
+    expect(page.locator(".eoq-still")).to_be_visible()
+    expect(slider).to_be_hidden()
+
+
+def test_the_phone_menu(visit):
+    page = visit("index", **PHONE)
+    link = page.locator(".bd-sidebar-primary").get_by_role("link", name="What matters?")
+    expect(link).not_to_be_in_viewport()
+    page.locator("button.primary-toggle:visible").tap()
+    link.tap()
+    expect(page).to_have_url(re.compile("what-matters"))
+
+
+def test_search(visit, served):
+    page = visit("index", served)
+    page.locator(".search-button-field:visible").click()
+    page.keyboard.type("Newton\n")
+    expect(page.locator("#search-results")).to_contain_text("Roy and Chaudhuri")
+
+
+def download(page, link):
+    with page.expect_download() as started:
+        link.click()
+    return started.value.path().read_bytes()
+
+
+def test_downloads(visit, served):
+    page = visit("method", served)
+    data = download(page, page.get_by_role("link", name="whole audit"))
+    audit = pd.read_csv(io.BytesIO(data), dtype={"printed": str})
+    pd.testing.assert_frame_equal(audit, eoqlib.audit())
+
+    page = visit("assignments", served)
+    notebooks = [download(page, link) for link in page.locator("article a.download").all()]
+    assert len(notebooks) == len(NAMES) and all(b"STUDENT_ID" in text for text in notebooks)
+
+    page = visit("rajoria", served)
+    page.get_by_label("Download this page").click()
+    chapter = download(page, page.locator(".btn-download-source-button"))
+    assert chapter == (ROOT / "book/rajoria.ipynb").read_bytes()
+
+
+def test_no_graded_solution_is_on_the_site(browser):
+    lines = {line.strip() for name in NAMES for line in solution_code(name).splitlines()}
+    secrets = {line for line in lines if len(line) > 50 and not line.startswith("def ")}
+    for path in SITE.rglob("*"):
+        assert path.suffix != ".zip"
+        if path.suffix in (".html", ".ipynb", ".md", ".py", ".txt"):
+            text = path.read_text(encoding="utf-8")
+            assert not [line for line in secrets if line in text], path
