@@ -34,7 +34,7 @@ test: $(READY)
 	$(BIN)/pytest -n auto -m browser -rs
 
 lab: $(READY)
-	$(BIN)/jupyter lab book
+	$(BIN)/jupyter lab book $(if $(filter 0,$(shell id -u)),--allow-root)
 
 refresh: $(READY)
 	$(BIN)/python -m tools.refresh

@@ -34,7 +34,10 @@ class Normal(Checked):
 
     def mgf(self, t: Values) -> Values:
         """The expected growth of prices over time t."""
-        return np.exp(log_mgf(self, np.asarray(t)))
+        return np.exp(self._log_mgf(np.asarray(t)))
+
+    def _log_mgf(self, t: Array) -> Array:
+        return t * (self.mean + self.variance / 2 * t)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,11 +58,17 @@ class Uniform(Checked):
 
     def mgf(self, t: Values) -> Values:
         """The expected growth of prices over time t."""
-        return np.exp(log_mgf(self, np.asarray(t)))
+        return np.exp(self._log_mgf(np.asarray(t)))
+
+    def _log_mgf(self, t: Array) -> Array:
+        low, high = self.low * t, self.high * t
+        return np.maximum(low, high) + np.log(exprel(-abs(high - low)))
 
 
 def check_rate(name: str, rate: Any, also: str = "") -> Rate:
     if callable(getattr(rate, "mgf", None)) and not isinstance(rate, type):
+        if type(rate) not in (Normal, Uniform) and abs(log_mgf(rate, 1e-6)) > 0.01:
+            raise ValueError(f"{name}: mgf(t) must approach 1 at t = 0, and {rate!r}'s does not")
         return rate
     words = f"a finite number, a Normal, a Uniform or an object with an mgf(t) method{also}"
     return Range(words, ANY.holds)(name, rate)
@@ -117,11 +126,8 @@ def log_moment(inflation: Inflation, *dates: Values) -> Array:
 
 
 def log_mgf(rate: Any, t: Any) -> Array:
-    if type(rate) is Normal:
-        return t * (rate.mean + rate.variance / 2 * t)
-    if type(rate) is Uniform:
-        low, high = rate.low * t, rate.high * t
-        return np.maximum(low, high) + np.log(exprel(-abs(high - low)))
+    if type(rate) in (Normal, Uniform):  # a subclass may have an mgf of its own
+        return rate._log_mgf(t)
     if isinstance(rate, float | np.ndarray):
         return rate * t
     return _supplied_log_mgf(rate, np.asarray(t, dtype=float))

@@ -12,7 +12,7 @@ import pandas as pd
 import eoqlib
 from eoqlib import _html
 from eoqlib._parameters import declared
-from eoqlib._verdicts import VERDICTS, last_place
+from eoqlib._verdicts import VERDICTS, significant_digits
 from eoqlib.papers import PAPERS
 from eoqlib.papers._paper import fixed_n
 
@@ -155,11 +155,10 @@ def _label(row: str) -> str:
 
 def _cell(cell: Mapping[Any, Any]) -> _html.Markup:
     printed, computed, verdict = cell["printed"], cell["computed"], cell["verdict"]
-    if cell["column"] == "n":
-        places = 0
-    else:  # as many places as were printed, and at least four digits
-        places = -round(log10(last_place(printed)))
-        places = max(places, 3 - floor(log10(abs(computed)) + 1e-9) if abs(computed) > 1e-9 else 0)
+    places = 0
+    if cell["column"] != "n" and abs(computed) > 1e-9:
+        digits = max(significant_digits(printed), 4)
+        places = max(digits - 1 - floor(log10(abs(computed)) + 1e-9), 0)
     return _html.Markup(
         f'<span class="eoq-{verdict}" title="{escape(verdict + ": " + cell["reason"])}">'
         f"{escape(printed)}<b>{_MARKS[verdict]}</b><br><small>{computed:z.{places}f}</small></span>"

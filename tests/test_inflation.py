@@ -1,4 +1,5 @@
 import math
+from types import SimpleNamespace
 
 import pytest
 
@@ -39,6 +40,18 @@ def test_a_supplied_distribution_works_everywhere():
 def test_an_mgf_that_does_not_reach_the_horizon_is_refused():
     with pytest.raises(ValueError, match=r"mgf.*finite and above 0"):
         value(Exponential())
+
+
+def test_a_function_that_is_no_mgf_is_refused():
+    with pytest.raises(ValueError, match="must approach 1"):
+        value(SimpleNamespace(mgf=lambda t: 0.08 * t))
+
+
+def test_a_subclass_of_a_built_in_distribution():
+    class Forecast(Normal):
+        pass
+
+    assert value(Forecast(mean=0.08, variance=0.04)) == pytest.approx(trader.value(7, 0.4))
 
 
 def test_certain_inflation_in_four_forms():

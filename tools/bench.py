@@ -14,6 +14,7 @@ from eoqlib._examples import EXAMPLES
 from tools import by_hand
 
 SCENARIOS = 200
+SAMPLING = 20  # the loop is slow, so it is timed on one scenario in this many, and scaled up
 
 
 def seconds(job: Callable[[], object], repeats: int) -> float:
@@ -40,13 +41,14 @@ def compare(name: str, model: eoqlib.Model) -> tuple[float, float]:
     """Print one example's row, and return its two speed-ups."""
     most = 200 if name.endswith("4.3.1") else 80 if name.startswith("stochastic") else 40
     loop = seconds(partial(by_hand.solve, model, most), 5)
-    one = seconds(partial(eoqlib.solve, model), 50)
+    one = seconds(partial(eoqlib.solve, model), 5)
     many = scenarios(model, SCENARIOS)
-    start = time.perf_counter()
-    expected = [by_hand.solve(scenario, most) for scenario in many]
-    loops, batch = time.perf_counter() - start, seconds(partial(eoqlib.solve_all, many), 5)
+    some = many[::SAMPLING]
+    loops = SAMPLING * sum(seconds(partial(by_hand.solve, m, most), 3) for m in some)
+    batch = seconds(partial(eoqlib.solve_all, many), 3)
+    differences = eoqlib.solve_all(many).value[::SAMPLING] - [by_hand.solve(m, most) for m in some]
     # A profit can be near zero, so differences are measured against the example's own value.
-    gap = np.abs(eoqlib.solve_all(many).value - expected).max() / eoqlib.solve(model).value
+    gap = differences.abs().max() / eoqlib.solve(model).value
     if gap > 1e-8:
         sys.exit(f"{name}: the two methods differ by {gap:.1e}, so their times do not compare")
     print(

@@ -82,7 +82,7 @@ def print_pdf(browser_path: str) -> None:
         page.pdf(
             path=PDF,
             format="A4",
-            scale=0.8,
+            scale=0.72,
             margin={"top": "18mm", "bottom": "18mm", "left": "18mm", "right": "18mm"},
             print_background=True,
             display_header_footer=True,

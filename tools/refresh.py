@@ -1,5 +1,6 @@
 """Run notebooks and store their outputs: those named, or else all of the book's."""
 
+import base64
 import sys
 from pathlib import Path
 
@@ -8,6 +9,8 @@ from nbclient import NotebookClient
 
 from tools import ROOT
 
+README_FIGURE = ROOT / "book/_static/verdicts.png"  # a copy of the front page's
+
 
 def refresh(path: Path) -> None:
     notebook = nbformat.read(path, as_version=4)
@@ -15,6 +18,10 @@ def refresh(path: Path) -> None:
     NotebookClient(notebook, record_timing=False, coalesce_streams=True).execute(cwd=path.parent)
     notebook.metadata = metadata
     nbformat.write(notebook, path)
+    if path.name == "index.ipynb":
+        outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+        image = next(o.data["image/png"] for o in outputs if "image/png" in o.get("data", {}))
+        README_FIGURE.write_bytes(base64.b64decode(image))
     print(f"refreshed {path.name}")
 
 

@@ -116,8 +116,8 @@ class Model(Checked, ABC):
                 parts = value if type(value) is tuple else [value]
                 notes += "".join(f"<p>{name}: {_html.code(repr(part))}</p>" for part in parts)
             shown = f"{value:.10g}" if isinstance(value, float) else "see below"
-            rows.append((_html.symbol(p.symbol), _html.code(name), p.meaning, shown, p.unit))
-        return _html.table(["symbol", "name", "meaning", "value", "unit"], rows) + notes
+            rows.append((_html.symbol(p.symbol), shown, p.meaning, p.unit, _html.code(name)))
+        return _html.table(["symbol", "value", "meaning", "unit", "name"], rows) + notes
 
 
 @dataclass(frozen=True)

@@ -65,5 +65,5 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("html-page-context", drop_thebe, priority=900)
     app.connect("autodoc-process-docstring", list_parameters)
     app.connect("build-finished", drop_font_preloads)
-    app.add_directive("explorer", explorer.Explorer)
+    app.connect("doctree-read", explorer.insert)
     return {"parallel_read_safe": True}

@@ -1,12 +1,13 @@
-"""The explorer directive. eoqlib solves every case at build time; the page only picks one."""
+"""The chapters' explorers. eoqlib solves every case at build time; the page only picks one."""
 
 import base64
 import io
 import json
+import re
 import shutil
 from html import escape
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -18,13 +19,13 @@ from bokeh.util.paths import static_path
 from docutils import nodes
 from matplotlib.figure import Figure
 from sphinx.application import Sphinx
-from sphinx.util.docutils import SphinxDirective
 
 import eoqlib
 from eoqlib import _html, plots
 from eoqlib._parameters import declared
 
 STEPS = (-75, -50, -25, 0, 25, 50, 75, 100)
+_PLACEHOLDER = re.compile(r'<p data-explorer="([^"]+)"(?: data-horizon="([^"]+)")?>')
 Case = dict[str, Any]
 
 
@@ -134,15 +135,14 @@ def render(model: eoqlib.Model, key: str) -> str:
 </div>"""
 
 
-class Explorer(SphinxDirective):
-    """An explorer for the example that it names, with another ``:horizon:`` if one is given."""
-
-    required_arguments = 1
-    option_spec: ClassVar[dict[str, Any]] = {"horizon": float}
-
-    def run(self) -> list[nodes.Node]:
-        model = eoqlib.example(self.arguments[0]).replace(**self.options)
-        return [nodes.raw("", render(model, self.arguments[0]), format="html", explorer=True)]
+def insert(app: Sphinx, tree: Any) -> None:
+    """Replace each placeholder, which reads as a plain sentence in Jupyter, by its explorer."""
+    for node in list(tree.findall(nodes.raw)):
+        if found := _PLACEHOLDER.match(node.astext()):
+            name, horizon = found.groups()
+            model = eoqlib.example(name)
+            html = render(model.replace(horizon=float(horizon or model.horizon)), name)
+            node.replace_self(nodes.raw("", html, format="html", explorer=True))
 
 
 def copy_bokeh(app: Sphinx) -> None:
