@@ -68,7 +68,7 @@ def sensitivity(
     optimum = solved.value[0]
     solved = solved[1:].set_axis(list(variants)).astype("Float64").astype({"n": "Int64"})
     solved["value_change_percent"] = 100 * (solved.value - optimum) / abs(optimum)
-    notes = table.pop("note")
+    notes = table.pop("note").copy()  # pandas 2 warns on writing to a view
     notes[list(variants)] = reasons
     table = table.astype({"change_percent": "Float64"})
     return table.join(solved[notes[solved.index] == ""]).assign(note=notes)
