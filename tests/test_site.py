@@ -114,6 +114,16 @@ def test_page(visit, name):
             assert not url.fragment or unquote(url.fragment) in anchors(target), link
 
 
+@pytest.mark.parametrize("name", PAGES)
+def test_no_table_or_code_is_cut_off_on_a_laptop(visit, name):
+    page = visit(name, viewport={"width": 1280, "height": 800})
+    page.evaluate("document.querySelectorAll('details').forEach(e => e.open = true)")
+    assert not page.eval_on_selector_all(
+        ".eoq-table, .pst-scrollable-table-container, article pre",
+        "all => all.filter(e => e.scrollWidth > e.clientWidth).map(e => e.innerText.slice(0, 80))",
+    )
+
+
 def shown_data(page, name):
     return page.evaluate(
         """name => Array.from(
