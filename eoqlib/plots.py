@@ -96,7 +96,7 @@ def landscape(model: eoqlib.Model, n: Iterable[int], printed_k: float | None = N
     curve = eoqlib.sweep(model, n).set_index("n").value
     by_n({"best k for each n": curve}, label, maximise=model.maximise, ax=left)
     k = np.linspace(0, 1, 101)
-    axes(f"{'shortage' if model._shortage_first else 'in-stock'} share, k", "", right)
+    axes(f"{'shortage' if model._shortage_first else 'in-stock'} share, k", label, right)
     right.plot(k, model.value(best.n, k), label=f"n = {best.n}")
     right.plot(best.k, best.value, "o", color=BLUE, ls="none", label="best k")
     if printed_k is not None:
