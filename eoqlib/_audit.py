@@ -1,23 +1,41 @@
 """Printed number against computed number."""
 
+from collections.abc import Mapping
 from functools import cache
+from math import inf
+from typing import TypeAlias
 
 import pandas as pd
 
-from eoqlib._verdicts import Judgement, judge
+from eoqlib._independence import dependence, formulas
+from eoqlib._verdicts import Judgement, judge, matches, parse
 from eoqlib.papers import PAPERS
+from eoqlib.papers._paper import Alter, Formula, Paper, Row, Shown
+
+Labels: TypeAlias = tuple[str, str]  # a table, and one of its rows
 
 
 def audit(paper: str | None = None) -> pd.DataFrame:
     """One row for each result number that the five papers print, or that one of them does.
 
     The papers are ``rajoria``, ``uthayakumar-geetha``, ``roy-chaudhuri``, ``mehta-shah`` and
-    ``stochastic-inflation``. The columns are ``paper``, ``table``, ``row``, ``column``,
-    ``printed`` (a string, exactly as printed), ``computed``, ``verdict`` and ``reason``.
+    ``stochastic-inflation``. The columns are:
+
+    - ``paper``, ``table``, ``row`` and ``column``: where the number is printed.
+    - ``printed``: a string, exactly as printed.
+    - ``computed``, ``verdict`` and ``reason``: the number that it was judged against, and the
+      outcome. Only ``reproduced`` and ``recovered`` are matches. The reason says "(fitted)"
+      after anything that we chose in order to match.
+    - ``independent``: False if it repeats other printed numbers or follows from them.
+    - ``equations``: what the paper's printed equations give, at their own best policy unless the
+      row's label fixes n.
+    - ``refutation``: for an unexplained n, the evidence that it is not the best n; otherwise "".
 
     >>> numbers = eoqlib.audit("rajoria")
     >>> numbers[numbers.verdict == "misprint"].printed.tolist()
     ['0435041', '244.56', '0567034']
+    >>> eoqlib.audit("stochastic-inflation").query("row == 'I = 0.05'").refutation.iloc[0]
+    "n = 31 earns 1,844 more under the calculation that gives this row's profit"
     """
     if paper is not None and (not isinstance(paper, str) or paper not in PAPERS):
         raise ValueError(f"there is no paper {paper!r}; the papers are {', '.join(PAPERS)}")
@@ -27,23 +45,79 @@ def audit(paper: str | None = None) -> pd.DataFrame:
 
 @cache
 def _audit(name: str) -> pd.DataFrame:
+    paper, rows = PAPERS[name], recomputed(name)
+    table = judged(paper, paper.numbers(), rows)
+    again = [rows[labels] for labels in zip(table.table, table.row, strict=True)]
+    why = pd.Series(dependence(paper, rows))
+    table["independent"] = why == ""
+    table.loc[why != "", "reason"] += "; not independent: " + why
+    table["equations"] = [row.printed[c] for row, c in zip(again, table.column, strict=True)]
+    table["refutation"] = [row.refutation for row in again]
+    table.loc[(table.column != "n") | (table.verdict != "unexplained"), "refutation"] = ""
+    return table
+
+
+@cache
+def recomputed(name: str, *alter: Alter) -> dict[Labels, Row]:
+    """Every row of a paper computed again, from its stated models or from altered ones."""
     paper = PAPERS[name]
-    rows: dict[tuple[str, str], dict[str, str]] = {}
-    for table, row, column, printed in paper.numbers().itertuples(index=False):
+    rows = _by_row(paper.numbers())
+    return {labels: paper.recompute(*labels, shown, *alter) for labels, shown in rows.items()}
+
+
+def judged(paper: Paper, numbers: pd.DataFrame, rows: Mapping[Labels, Row]) -> pd.DataFrame:
+    """A table like ``paper.numbers()``, with each number's computed value, verdict and reason."""
+    shown, found = _by_row(numbers), []
+    for table, label, column, printed, span in numbers.assign(span=_spans(numbers)).to_numpy():
+        row = rows[table, label]
+        computed, verdict, reason = judge(
+            printed,
+            row.printed[column],
+            row.recovered.get(column),
+            row.how + _fitted(row.fitted.get(column)),
+            whole=column == "n",
+            place=row.last_place.get(column),
+            span=span,
+        )
+        if verdict == "misprint":
+            follows = formulas(paper.stated(table, label).horizon, label, row)
+            if user := _computed_from(column, computed, shown[table, label], follows):
+                verdict = "unexplained"
+                reason += f", but is no misprint: the row's {user} follows from it as printed"
+        reason += _fitted(row.supplied.get(column))
+        found.append((paper.name, table, label, column, printed, computed, verdict, reason))
+    return pd.DataFrame(found, columns=["paper", *numbers.columns, *Judgement._fields])
+
+
+def _by_row(numbers: pd.DataFrame) -> dict[Labels, Shown]:
+    rows: dict[Labels, dict[str, str]] = {}
+    for table, row, column, printed in numbers.itertuples(index=False):
         rows.setdefault((table, row), {})[column] = printed
-    found = []
-    for (table, row), shown in rows.items():
-        again = paper.recompute(table, row, shown)
-        for column, printed in shown.items():
-            judgement = judge(
-                printed,
-                again.printed[column],
-                again.recovered.get(column),
-                again.how,
-                whole=column == "n",
-                place=again.last_place.get(column),
-            )
-            found.append((name, table, row, column, printed, *judgement))
-    return pd.DataFrame(
-        found, columns=["paper", "table", "row", "column", "printed", *Judgement._fields]
-    )
+    return dict(rows)
+
+
+def _fitted(what: str | None) -> str:
+    return f"; {what} (fitted)" if what else ""
+
+
+def _spans(numbers: pd.DataFrame) -> "pd.Series[float]":
+    """How much each number's column varies, over the table's rows that change the same thing."""
+    changed = numbers.row.str.split().str[0]
+    column = numbers.printed.map(parse).groupby([numbers.table, numbers.column, changed])
+    spans = column.transform("max") - column.transform("min")
+    return spans.where(column.transform("count") > 1, inf)
+
+
+def _computed_from(
+    column: str, computed: float, shown: Shown, follows: Mapping[str, Formula]
+) -> str:
+    """Another column of the row that agrees with this one as printed, and not as computed."""
+    as_printed = {name: parse(text) for name, text in shown.items()}
+    as_computed = {**as_printed, column: computed}
+    for name, formula in follows.items():
+        if name == column or name not in shown:
+            continue
+        text = shown[name]
+        if matches(text, formula(as_printed)) and not matches(text, formula(as_computed)):
+            return name
+    return ""

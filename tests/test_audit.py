@@ -1,10 +1,14 @@
+from functools import partial
+
 import pytest
 
 import eoqlib
 from eoqlib import report
-from eoqlib._verdicts import judge
-from eoqlib.papers import PAPERS, mehta_shah, rajoria, roy_chaudhuri, uthayakumar_geetha
+from eoqlib._verdicts import MATCHES, judge
+from eoqlib.papers import PAPERS, controls, mehta_shah, rajoria, roy_chaudhuri, uthayakumar_geetha
 from eoqlib.papers.stochastic_inflation import section_4_3
+
+ROY, THESIS = "roy-chaudhuri", "stochastic-inflation"
 
 
 @pytest.mark.parametrize(
@@ -26,6 +30,9 @@ from eoqlib.papers.stochastic_inflation import section_4_3
         ("0.81", -0.814, None, "unexplained"),
         ("-0.6529", 0.065293, None, "unexplained"),  # two slips
         ("254.56", 244.856, None, "unexplained"),
+        ("0.008", 0.00893, None, "unexplained"),  # a short number must be what rounding gives
+        ("0.009", 0.00893, None, "reproduced"),
+        ("1.42", 1.4286, None, "reproduced"),  # a longer one may be cut short
     ],
 )
 def test_the_rules(printed, equations, recovered, verdict):
@@ -39,11 +46,143 @@ def test_counts_and_shortened_columns_are_read_strictly():
 
 def test_the_audit_has_one_complete_row_for_each_number():
     audit = eoqlib.audit()
-    assert " ".join(audit.columns) == "paper table row column printed computed verdict reason"
+    assert " ".join(audit.columns) == (
+        "paper table row column printed computed verdict reason independent equations refutation"
+    )
+    assert (audit.independent.dtype, audit.equations.dtype) == (bool, float)
     assert len(audit) == sum(len(paper.numbers()) for paper in PAPERS.values()) == 1610
     assert not audit.duplicated(["paper", "table", "row", "column"]).any()
     assert audit.notna().all(axis=None)
     assert (audit.verdict != "unexplained").mean() >= 0.85
+
+
+def cell(paper, table, row, column):
+    return eoqlib.audit(paper).set_index(["table", "row", "column"]).loc[table, row, column]
+
+
+def test_nearness_counts_only_in_a_column_that_varies():
+    assert judge("1.0002", 1.00004, span=0.1).verdict == "close"
+    assert judge("1.0002", 1.00004, span=0.0003).verdict == "unexplained"  # and is no misprint
+    assert judge("1.0002", 1.00004, span=0).verdict == "unexplained"
+    assert cell("uthayakumar-geetha", "Table 5", "θ +50%", "TC ratio").verdict == "unexplained"
+    assert cell("uthayakumar-geetha", "Table 5", "π -25%", "TC ratio").verdict == "close"
+
+
+@pytest.mark.parametrize(
+    ("where", "user"),
+    [
+        (("roy-chaudhuri", "Table I", "n = 2", "k"), "Q"),
+        (("roy-chaudhuri", "Table I", "n = 3", "k"), "Q"),
+        ((THESIS, "Table 4.3.6", "I_r = 0.2", "profit"), "% change"),
+        ((THESIS, "Table 4.3.6", "I_r = 0.25", "profit"), "% change"),
+    ],
+)
+def test_a_number_that_the_paper_computed_with_is_no_misprint(where, user):
+    found = cell(*where)
+    assert judge(found.printed, found.computed).verdict == "misprint"  # taken alone
+    assert found.verdict == "unexplained" and f"the row's {user} follows" in found.reason
+
+
+@pytest.mark.parametrize(
+    ("where", "independent"),
+    [
+        (("rajoria", "Table 1", "n = 18", "TC"), True),
+        (("rajoria", "Example", "optimum", "TC"), True),  # the same policy, but another cost
+        (("rajoria", "Table 3", "base", "TC"), False),  # a repeat
+        (("rajoria", "Table 1", "n = 5", "T"), False),
+        (("rajoria", "Table 1", "n = 5", "t₁"), False),
+        (("uthayakumar-geetha", "Table 4", "δ -50%", "Q ratio"), False),  # from Table 3
+        (("uthayakumar-geetha", "Table 4", "t_d -50%", "Q ratio"), False),
+        (("uthayakumar-geetha", "Table 4", "δ +50%", "Q ratio"), True),  # not in Table 3
+        (("roy-chaudhuri", "Table I", "n = 5", "Q"), False),
+        (("roy-chaudhuri", "Table II", "A +50%", "% change"), True),  # its cost is not printed
+        (("roy-chaudhuri", "Inferences", "A +50%", "% rise"), False),
+        ((THESIS, "Table 4.2.1", "I = 0.01", "% change"), False),
+        ((THESIS, "Table 4.2.1", "I = 0.01", "T₁"), False),  # a limit of the search
+        ((THESIS, "Table 4.3.1", "I = 0.01", "T₁"), False),
+        ((THESIS, "Table 4.3.1", "I = 0.05", "T₁"), True),  # more digits than the example's
+        ((THESIS, "Example 4.3.1", "optimum", "T₁"), False),
+        ((THESIS, "Example 4.3.1", "optimum", "n"), True),  # 148, where the tables have 142
+        ((THESIS, "Table 4.3.1", "I = 0.05", "n"), True),
+        ((THESIS, "Table 4.3.2", "M = 0.1", "n"), False),
+    ],
+)
+def test_independence(where, independent):
+    assert cell(*where).independent == independent
+
+
+def test_the_headline():
+    results = eoqlib.audit().query("independent")
+    matched = results[results.verdict.isin(MATCHES)]
+    counts = len(results), len(matched), (results.verdict == "reproduced").sum()
+    assert counts == (952, 721, 140)
+    assert matched.reason.str.contains("(fitted)", regex=False).sum() == 224
+
+
+@pytest.mark.parametrize(
+    "control", [controls.wrong_parameters, *(partial(controls.shuffled, s) for s in range(3))]
+)
+def test_a_control_matches_few_independent_results(control):
+    results = control().query("independent")
+    assert len(results) > 900
+    assert results.verdict.isin(MATCHES).mean() < 0.05
+
+
+def test_the_controls_leave_the_audit_as_it_was():
+    before = eoqlib.audit()
+    wrong, moved = controls.wrong_parameters(), controls.shuffled()
+    assert eoqlib.audit().equals(before)
+    assert wrong.printed.equals(before.printed)
+    assert wrong.query("column == 'T'").verdict.isin(MATCHES).mean() > 0.5  # T proves little
+    k = "table == 'Table I' and column == 'k'"
+    old, new = before.query(k).printed.to_numpy(), moved.query(k).printed.to_numpy()
+    assert sorted(old) == sorted(new) and (old != new).all()
+
+
+def test_the_equations_column():
+    audit = eoqlib.audit()
+    reproduced = audit[audit.verdict == "reproduced"]
+    assert reproduced.equations.equals(reproduced.computed)
+    for where, value in {
+        ("roy-chaudhuri", "Example", "optimum", "C"): 1038.63,
+        ("mehta-shah", "Section 5 table", "n = 56", "TC"): 5935.15,
+        ("uthayakumar-geetha", "Example 1", "optimum", "TC"): 11038.84,
+    }.items():
+        assert cell(*where).equations == pytest.approx(value, abs=0.006)
+
+
+def test_refutations():
+    audit = eoqlib.audit()
+    refuted = audit[audit.refutation != ""]
+    assert set(refuted.column) == {"n"} and set(refuted.verdict) == {"unexplained"}
+    assert refuted.groupby("paper").size().to_dict() == {
+        "mehta-shah": 55,
+        "roy-chaudhuri": 37,
+        THESIS: 66,
+    }
+    model = eoqlib.example("roy-chaudhuri").replace(order_cost=45)
+    saving = roy_chaudhuri.recovered_cost(model, 11) - roy_chaudhuri.recovered_cost(model, 10)
+    assert f"n = 10 costs {saving:.2f} less" in cell(ROY, "Table II", "A +50%", "n").refutation
+    assert cell(ROY, "Table II", "A +20%", "n").refutation == ""  # 11 is that calculation's best
+
+
+@pytest.mark.parametrize(
+    ("where", "fitted"),
+    [
+        (("Example 4.2.1", "case 1", "T₁"), True),
+        (("Example 4.2.1", "case 2", "T₁"), True),
+        (("Example 4.2.2", "case 1", "T₁"), True),
+        (("Table 4.3.4", "θ = 0.001", "profit"), False),
+        (("Table 4.3.4", "θ = 0.001", "% change"), True),
+        (("Table 4.3.1", "I = 0.05", "n"), True),  # by the rounding of n₁
+        (("Table 4.3.1", "I = 0.05", "profit"), False),  # n₁ is whole
+        (("Table 4.2.8", "θ = 0.4", "profit"), False),
+        (("Table 4.2.8", "θ = 0.1", "profit"), True),
+    ],
+)
+def test_what_the_thesis_s_matches_rest_on(where, fitted):
+    found = cell(THESIS, *where)
+    assert (found.verdict, "(fitted)" in found.reason) == ("recovered", fitted)
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """For each paper: the numbers it prints, its printed equations and its recovered calculation.
 
+``procedures`` runs each paper's own solution procedure, and ``controls`` tests the audit itself.
 These modules reproduce the papers, differences included. To solve a problem of your own, use the
 models that :mod:`eoqlib` exports, which import nothing from here.
 """

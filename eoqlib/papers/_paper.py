@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from importlib.resources import files
 from typing import Any, TypeAlias, TypeVar
 
@@ -15,6 +16,10 @@ from eoqlib.models._base import Model
 
 Numbers: TypeAlias = Mapping[str, float]
 Shown: TypeAlias = Mapping[str, str]
+#: How one printed number follows from the other printed numbers of its row.
+Formula: TypeAlias = Callable[[Numbers], float]
+#: A change to every model that a row is computed from. The controls use it to spoil them.
+Alter: TypeAlias = Callable[[Any], Any]
 M = TypeVar("M", bound=Model)
 
 
@@ -26,10 +31,18 @@ class Row:
     printed: Numbers
     #: From the recovered calculation. A column that it only takes as input is left out.
     recovered: Numbers = field(default_factory=dict)
-    #: What the recovered calculation does differently, with any fitted constant named.
+    #: What the recovered calculation does differently.
     how: str = ""
     #: The last place of the columns whose table drops trailing zeros.
     last_place: Numbers = field(default_factory=dict)
+    #: For each column whose recovered number rests on something that we fitted, what that is.
+    fitted: Mapping[str, str] = field(default_factory=dict)
+    #: The same, for something that the text leaves out and both readings need.
+    supplied: Mapping[str, str] = field(default_factory=dict)
+    #: The columns that follow from other printed numbers, besides T and t₁, and how they do.
+    follows: Mapping[str, Formula] = field(default_factory=dict)
+    #: The evidence that the row's printed n is not the best, if there is any.
+    refutation: str = ""
 
 
 @dataclass(frozen=True)
@@ -50,8 +63,8 @@ class Paper:
     title: str
     #: The corrected model with the parameters that the paper states for a table and a row.
     stated: Callable[[str, str], Model]
-    #: That row computed again, given the numbers printed in it.
-    recompute: Callable[[str, str, Shown], Row]
+    #: That row computed again, given its table, label and printed numbers, and optionally an Alter.
+    recompute: Callable[..., Row]
     #: For each example's name, the table whose row "optimum" holds its printed policy.
     examples: Mapping[str, str]
     #: The column that holds the cost or profit.
@@ -59,8 +72,7 @@ class Paper:
 
     def numbers(self) -> pd.DataFrame:
         """Every result number, as a string exactly as printed: table, row, column, printed."""
-        with (files(__package__) / "data" / f"{self.name}.csv").open(encoding="utf-8") as file:
-            return pd.read_csv(file, dtype=str, keep_default_na=False)
+        return _read(self.name).copy()
 
     def shown(self, table: str, row: str) -> Shown:
         """The numbers of one row, by column."""
@@ -78,6 +90,16 @@ class Paper:
                 k = float(shown["T₁"]) / float(shown["T"])
             found.append(Policy(example, int(shown["n"]), k, shown[self.value_column]))
         return found
+
+
+@cache
+def _read(name: str) -> pd.DataFrame:
+    with (files(__package__) / "data" / f"{name}.csv").open(encoding="utf-8") as file:
+        return pd.read_csv(file, dtype=str, keep_default_na=False)
+
+
+def unchanged(model: M) -> M:
+    return model
 
 
 def variant(model: M, row: str) -> M:
@@ -118,3 +140,23 @@ def best_row(table: pd.DataFrame, column: str, n: int | None = None) -> Numbers:
 
 def percent_change(new: float, base: float) -> float:
     return 100 * (new / base - 1)
+
+
+def refute(
+    n: int, values: Mapping[int, float], column: str, *, matched: bool, maximise: bool = False
+) -> str:
+    """A sentence that names the nearest n with a better value than the printed n, if any has one.
+
+    ``values`` come from the recovered calculation, and ``matched`` says whether that gives the
+    row's printed ``column``.
+    """
+    sign = 1 if maximise else -1
+    gains = {m: sign * (value - values[n]) for m, value in values.items()}
+    better = [m for m, gain in gains.items() if gain > 0]
+    if not better:
+        return ""
+    rival = min(better, key=lambda m: (abs(m - n), -gains[m]))
+    gain = f"{gains[rival]:,.0f}" if gains[rival] >= 100 else f"{gains[rival]:.3g}"
+    source = f"calculation that gives this row's {column}" if matched else "recovered calculation"
+    effect = f"earns {gain} more" if maximise else f"costs {gain} less"
+    return f"n = {rival} {effect} under the {source}"

@@ -10,7 +10,18 @@ import pandas as pd
 from eoqlib._examples import example
 from eoqlib._integrals import Array, Values, line, triangle
 from eoqlib.models.mehta_shah import MehtaShah
-from eoqlib.papers._paper import Paper, Row, Shown, best_row, cheapest_k, counts, fixed_n, variant
+from eoqlib.papers._paper import (
+    Alter,
+    Paper,
+    Row,
+    Shown,
+    best_row,
+    cheapest_k,
+    counts,
+    fixed_n,
+    unchanged,
+    variant,
+)
 
 #: Added to every recovered total. It is fitted to the tables, and its origin is unknown.
 FITTED_CONSTANT = 4.852
@@ -114,14 +125,21 @@ def _stated(table: str, row: str) -> MehtaShah:
     return variant(example("mehta-shah"), row)
 
 
-def _recompute(table: str, row: str, shown: Shown) -> Row:
-    model = _stated(table, row)
+def _recompute(table: str, row: str, shown: Shown, alter: Alter = unchanged) -> Row:
+    model = alter(_stated(table, row))
     n = fixed_n(row) or int(shown["n"])
     found = best_row(_recovered(model, n), "TC", n)
+    orders, one_cycle = _ordering(model, n), printed_cost(model, 1, 1)
+    refutation = (
+        f"n = 1 costs {one_cycle:,.0f} in all by the paper's (5), "
+        f"less than the {orders:,.0f} that placing {n} orders costs by its (3)"
+    )
     return Row(
         best_row(_printed(model), "TC", fixed_n(row)),
         {"T": found["T"], "TC": found["TC"] + FITTED_CONSTANT},
-        f"running totals of purchases, plus {FITTED_CONSTANT} (fitted), at the printed n",
+        "running totals of purchases, at the printed n",
+        fitted={"TC": f"plus {FITTED_CONSTANT}"},
+        refutation=refutation if one_cycle < orders else "",
     )
 
 

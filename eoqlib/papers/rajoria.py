@@ -9,7 +9,18 @@ import pandas as pd
 from eoqlib._examples import example
 from eoqlib._integrals import Array, Gauss, Values, line
 from eoqlib.models.rajoria import Rajoria
-from eoqlib.papers._paper import Paper, Row, Shown, best_row, cheapest_k, counts, fixed_n, variant
+from eoqlib.papers._paper import (
+    Alter,
+    Paper,
+    Row,
+    Shown,
+    best_row,
+    cheapest_k,
+    counts,
+    fixed_n,
+    unchanged,
+    variant,
+)
 
 
 def _cycle(model: Rajoria, n: Values, k: Values) -> tuple[Array, Array]:
@@ -56,12 +67,19 @@ def _stated(table: str, row: str) -> Rajoria:
     return variant(example("rajoria"), row)
 
 
-def _recompute(table: str, row: str, shown: Shown) -> Row:
-    printed = best_row(_table(_stated(table, row)), "TC", fixed_n(row))
+def _recompute(table: str, row: str, shown: Shown, alter: Alter = unchanged) -> Row:
+    printed = best_row(_table(alter(_stated(table, row))), "TC", fixed_n(row))
     if table == "Table 1":
         return Row(printed)
-    recovered = best_row(_table(variant(example("rajoria").replace(demand_trend=2), row)), "TC")
-    return Row(printed, recovered, "the printed equations with γ = 2 (fitted), not the stated 0.5")
+    model = variant(example("rajoria").replace(demand_trend=2), row)
+    label = f"the row's lost label is read as {row}"
+    return Row(
+        printed,
+        best_row(_table(alter(model)), "TC"),
+        "the printed equations with another γ than the stated 0.5",
+        fitted=dict.fromkeys(shown, "γ = 2") if model.demand_trend == 2 else {},
+        supplied={} if row in ("optimum", "base") else dict.fromkeys(shown, label),
+    )
 
 
 PAPER = Paper(

@@ -1,6 +1,7 @@
 """Roy and Chaudhuri. The tables come from one cycle's cost at k = 0, and one Newton step."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -8,8 +9,11 @@ import pandas as pd
 
 from eoqlib._examples import example
 from eoqlib._integrals import Array, Values, line, triangle
+from eoqlib._verdicts import matches
 from eoqlib.models.roy_chaudhuri import RoyChaudhuri
 from eoqlib.papers._paper import (
+    Alter,
+    Formula,
     Numbers,
     Paper,
     Row,
@@ -19,6 +23,8 @@ from eoqlib.papers._paper import (
     counts,
     fixed_n,
     percent_change,
+    refute,
+    unchanged,
     variant,
 )
 
@@ -117,13 +123,13 @@ def recovered_quantity(model: RoyChaudhuri, T: Values, k: Values) -> Values:
 
 _BASE = example("roy-chaudhuri")
 _table = cache(printed_table)
-_HOW = "one cycle's cost at k = 0 without inflation; k by one Newton step from 0.1 (fitted)"
+_HOW = "one cycle's cost at k = 0 without inflation, and k by one Newton step"
+_FITTED = {"k": "the step starts from 0.1"}
 
 
-@cache
-def _starred_n() -> int:
-    """The n that minimises the recovered cost of the example."""
-    return int(recovered_cost(_BASE, np.arange(1, 41)).argmin()) + 1
+def _recovered_costs(model: RoyChaudhuri) -> dict[int, float]:
+    n = np.arange(1, 41)
+    return dict(zip(n.tolist(), recovered_cost(model, n).tolist(), strict=True))
 
 
 def _changes(new: float, base: float) -> Numbers:
@@ -135,32 +141,45 @@ def _stated(table: str, row: str) -> RoyChaudhuri:
     return variant(_BASE, row)
 
 
-def _recompute(table: str, row: str, shown: Shown) -> Row:
-    model = _stated(table, row)
-    printed = best_row(_table(model), "C", fixed_n(row))
+def _recompute(table: str, row: str, shown: Shown, alter: Alter = unchanged) -> Row:
+    model = alter(_stated(table, row))
     if table in ("Example", "Table I"):
-        n = fixed_n(row) or _starred_n()
-        T, k = float(shown["T"]), float(shown["k"])
-        recovered: dict[str, Values] = {
-            "n": n,
-            "k": recovered_k(model, n),
-            "T": model.horizon / n,
-            "C": recovered_cost(model, n),
-            "Q": recovered_quantity(model, T, k),
-            "F": lemma_2(model, T, k),
-        }
-        how = f"{_HOW}; Q (an area) and F at the printed k and T"
-        return Row(printed, {name: float(x) for name, x in recovered.items()}, how)
+        return _example_row(model, fixed_n(row), shown)
+    changed = _changed_row(model, alter(_BASE), PAPER.shown("Table II", row))
+    if table == "Table II":
+        return changed
+    quoted = float(PAPER.shown("Table II", row)["% change"])  # the inferences quote Table II
+    return replace(changed, follows={"% rise": lambda _: quoted, "% fall": lambda _: -quoted})
 
-    if table == "Inferences":  # the text quotes Table II
-        shown = PAPER.shown("Table II", row)
+
+def _example_row(model: RoyChaudhuri, n: int | None, shown: Shown) -> Row:
+    """A row of Table I or, without an n, the example's optimum."""
+    printed, costs = best_row(_table(model), "C", n), _recovered_costs(model)
+    n = n or min(costs, key=costs.__getitem__)
+    follows: dict[str, Formula] = {
+        "Q": lambda row: float(recovered_quantity(model, row["T"], row["k"])),
+        "F": lambda row: float(lemma_2(model, row["T"], row["k"])),
+    }
+    policy = {column: float(shown[column]) for column in ("T", "k")}
+    recovered = {"n": n, "k": float(recovered_k(model, n)), "T": model.horizon / n, "C": costs[n]}
+    recovered |= {column: formula(policy) for column, formula in follows.items()}
+    how = f"{_HOW}; Q (an area) and F at the printed k and T"
+    return Row(printed, recovered, how, fitted=_FITTED, follows=follows)
+
+
+def _changed_row(model: RoyChaudhuri, base: RoyChaudhuri, shown: Shown) -> Row:
+    """A row of Table II."""
+    printed, costs = best_row(_table(model), "C"), _recovered_costs(model)
     n, implied = int(shown["n"]), round(model.horizon / float(shown["T"]))
-    cost, base = float(recovered_cost(model, implied)), float(recovered_cost(_BASE, _starred_n()))
+    changes = _changes(costs[implied], min(_recovered_costs(base).values()))
     where = "the printed n" if n == implied else f"n = {implied}, which the printed T implies"
+    matched = matches(shown["% change"], changes["% change"])
     return Row(
-        {**printed, **_changes(printed["C"], best_row(_table(_BASE), "C")["C"])},
-        {"k": float(recovered_k(model, implied)), "T": model.horizon / n, **_changes(cost, base)},
+        {**printed, **_changes(printed["C"], best_row(_table(base), "C")["C"])},
+        {"k": float(recovered_k(model, implied)), "T": model.horizon / n, **changes},
         f"{_HOW}, at {where}",
+        fitted=_FITTED,
+        refutation=refute(n, costs, "% change", matched=matched),
     )
 
 

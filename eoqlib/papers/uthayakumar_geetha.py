@@ -1,6 +1,7 @@
 """Uthayakumar and Geetha. The tables subtract the closing order and use a first-order k."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import astuple
 from functools import cache
 
 import numpy as np
@@ -10,6 +11,8 @@ from eoqlib._examples import example
 from eoqlib._integrals import Array, Values
 from eoqlib.models.uthayakumar_geetha import UthayakumarGeetha
 from eoqlib.papers._paper import (
+    Alter,
+    Formula,
     Numbers,
     Paper,
     Row,
@@ -18,6 +21,7 @@ from eoqlib.papers._paper import (
     cheapest_k,
     counts,
     fixed_n,
+    unchanged,
     variant,
 )
 
@@ -95,14 +99,35 @@ def _stated(table: str, row: str) -> UthayakumarGeetha:
     return variant(example(f"uthayakumar-geetha-{2 if second else 1}"), row)
 
 
-def _recompute(table: str, row: str, shown: Shown) -> Row:
+@cache
+def _table_3() -> dict[UthayakumarGeetha, Shown]:
+    labels = PAPER.numbers().query("table == 'Table 3'").row.unique()
+    return {_stated("Table 3", label): PAPER.shown("Table 3", label) for label in labels}
+
+
+def _ratios_from_table_3(model: UthayakumarGeetha) -> dict[str, Formula]:
+    """How a model's two ratios follow from Table 3, if that prints its lot and cost."""
+    base = _table_3()[_stated("Table 3", "base")]
+
+    def ratio(new: Shown, column: str) -> Formula:
+        return lambda _: float(new[column]) / float(base[column])
+
+    for other, new in _table_3().items():
+        if np.allclose(astuple(other), astuple(model), rtol=0, atol=1e-4):  # labels are rounded
+            return {"Q ratio": ratio(new, "Q"), "TC ratio": ratio(new, "TC")}
+    return {}
+
+
+def _recompute(table: str, row: str, shown: Shown, alter: Alter = unchanged) -> Row:
     def numbers(reading: Callable[[UthayakumarGeetha], pd.DataFrame]) -> Numbers:
-        new = best_row(reading(_stated(table, row)), "TC", fixed_n(row))
-        old = best_row(reading(_stated(table, "base")), "TC")
+        new = best_row(reading(alter(_stated(table, row))), "TC", fixed_n(row))
+        old = best_row(reading(alter(_stated(table, "base"))), "TC")
         return {**new, "Q ratio": new["Q"] / old["Q"], "TC ratio": new["TC"] / old["TC"]}
 
     printed, recovered = map(numbers, _READINGS)
-    return Row(printed, recovered, "k from (19) cut to first order, the closing order subtracted")
+    how = "k from (19) cut to first order, the closing order subtracted"
+    follows = _ratios_from_table_3(_stated(table, row)) if table == "Table 4" else {}
+    return Row(printed, recovered, how, follows=follows)
 
 
 PAPER = Paper(

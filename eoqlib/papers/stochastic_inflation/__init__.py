@@ -2,7 +2,7 @@
 
 from eoqlib._examples import example
 from eoqlib.models.stochastic_inflation import StochasticInflation
-from eoqlib.papers._paper import Paper, Row, Shown
+from eoqlib.papers._paper import Alter, Paper, Row, Shown, unchanged
 from eoqlib.papers.stochastic_inflation import section_4_2, section_4_3
 
 
@@ -12,9 +12,9 @@ def _stated(table: str, row: str) -> StochasticInflation:
     return (section_4_2 if " 4.2." in table else section_4_3).stated_model(row)
 
 
-def _recompute(table: str, row: str, shown: Shown) -> Row:
+def _recompute(table: str, row: str, shown: Shown, alter: Alter = unchanged) -> Row:
     return (section_4_2 if " 4.2." in table else section_4_3).recompute(
-        _stated(table, row), table, row, shown
+        _stated(table, row), table, row, shown, alter
     )
 
 

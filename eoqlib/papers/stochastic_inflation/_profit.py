@@ -1,6 +1,6 @@
 """The profit formula that both sections print, given its sums over cycles."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,9 @@ import pandas as pd
 from eoqlib._integrals import Array, Values
 from eoqlib.models._cycles import Cycles
 from eoqlib.models.stochastic_inflation import StochasticInflation
-from eoqlib.papers._paper import cheapest_k
+from eoqlib.papers._paper import Formula, Shown, cheapest_k, percent_change
+
+TOLERANCE = 1e-4  # of the search for T₁ that gives section 4.2's tables
 
 
 class Sums(NamedTuple):
@@ -86,3 +88,12 @@ def best_of_case(
 def richest(table: pd.DataFrame) -> dict[str, float]:
     """The row with the highest profit."""
     return {str(name): float(x) for name, x in table.iloc[int(table.profit.argmax())].items()}
+
+
+def follows(shown: Shown, limits: Iterable[float], base_profit: float) -> dict[str, Formula]:
+    """A row's percentage follows from its profit, and a T₁ on a limit of its search from n."""
+    found: dict[str, Formula] = {"% change": lambda row: percent_change(row["profit"], base_profit)}
+    nearest = min(limits, key=lambda limit: abs(limit - float(shown["T₁"])))
+    if abs(nearest - float(shown["T₁"])) <= TOLERANCE:
+        found["T₁"] = lambda _: nearest
+    return found

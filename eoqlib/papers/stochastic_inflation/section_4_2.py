@@ -11,12 +11,24 @@ from scipy.optimize import fminbound
 from eoqlib._examples import example
 from eoqlib._inflation import Normal, log_mgf
 from eoqlib._integrals import Array, Values
+from eoqlib._verdicts import matches
 from eoqlib.models._cycles import Cycles
 from eoqlib.models.stochastic_inflation import StochasticInflation
-from eoqlib.papers._paper import Row, Shown, counts, percent_change, variant
+from eoqlib.papers._paper import (
+    Alter,
+    Row,
+    Shown,
+    counts,
+    percent_change,
+    refute,
+    unchanged,
+    variant,
+)
 from eoqlib.papers.stochastic_inflation._profit import (
+    TOLERANCE,
     Sums,
     best_of_case,
+    follows,
     interest_payable,
     profit,
     richest,
@@ -41,18 +53,29 @@ def printed_profit(model: StochasticInflation, n: int, x: Values, case: int) -> 
     return profit(model, _printed_sums(model, np.asarray(n)), x, case, x)
 
 
-def printed_table(model: StochasticInflation, n: Iterable[int] = range(1, 151)) -> pd.DataFrame:
-    """For each n and each case, the T₁ that maximises the printed profit."""
+def printed_table(
+    model: StochasticInflation, n: Iterable[int] = range(1, 151), *, full_last_lot: bool = False
+) -> pd.DataFrame:
+    """For each n and each case, the T₁ that maximises the printed profit.
+
+    In (4.2.1) and (4.2.2) the last cycle buys stock for T₁. With ``full_last_lot`` it buys for
+    T, as in the thesis's purchase cost C_p.
+    """
     m = counts(n)
     sums = _printed_sums(model, m)
-    cases = [best_of_case(model, m, sums, case, full_last_lot=False) for case in (1, 2)]
+    cases = [best_of_case(model, m, sums, case, full_last_lot=full_last_lot) for case in (1, 2)]
     return pd.concat(cases, ignore_index=True)
+
+
+def _search_range(model: StochasticInflation, n: int, case: int) -> tuple[float, float]:
+    T, M = model.horizon / n, model.credit_period
+    return (M + (T - M) / n, T) if case == 1 else (M / n, M)
 
 
 def recovered_row(model: StochasticInflation, n: int, case: int) -> dict[str, float]:
     """T, T₁ and profit from the calculation that gives the tables, for a given n and case."""
     rate: Any = model.inflation
-    T, M = np.asarray(model.horizon / n), model.credit_period
+    T = np.asarray(model.horizon / n)
 
     def mgf(t: Array) -> Array:  # the exponent's sign reversed, and the variance taken as σ
         return np.exp(-rate.mean * t - (rate.variance * t) ** 2 / 2)
@@ -69,13 +92,12 @@ def recovered_row(model: StochasticInflation, n: int, case: int) -> dict[str, fl
             total -= interest_payable(model, sums, x)
         return float(total)
 
-    low, high = (M + (float(T) - M) / n, float(T)) if case == 1 else (M / n, M)
-    x = float(fminbound(lambda x: -earned(x), low, high, xtol=1e-4))
+    x = float(fminbound(lambda x: -earned(x), *_search_range(model, n, case), xtol=TOLERANCE))
     return {"T": float(T), "T₁": x, "profit": earned(x)}
 
 
 _BASE = example("stochastic-inflation-4.2.7")
-_BASE_N = 32  # as printed in every table's base row
+_BASE_N, _BASE_PROFIT = 32, 180549  # as printed in every table's base row
 _MEANS = ["0.02", "0.04", "0.06", "0.08", "0.12", "0.16", "0.2"]
 _RUN_AS = {
     "I_e = 0.18": "I_e = 0.17",
@@ -98,17 +120,52 @@ def recovered_model(row: str) -> StochasticInflation:
     return stated_model(_RUN_AS.get(row, row), _BASE.replace(deterioration_rate=0.2))
 
 
-def recompute(model: StochasticInflation, table: str, row: str, shown: Shown) -> Row:
+def recompute(
+    model: StochasticInflation, table: str, row: str, shown: Shown, alter: Alter = unchanged
+) -> Row:
+    """A row of this section computed again, for the audit."""
+    model = alter(model)
     n, case = int(shown["n"]), 1 if float(shown["T₁"]) > model.credit_period else 2
     if table.startswith("Example"):
-        allowed = _table(model) if row == "optimum" else _table(model).query(f"case == {case}")
-        return Row(richest(allowed), recovered_row(model, n, case), _HOW)
+        return _example_row(model, row, shown, n, case)
 
-    printed = richest(_table(model))
-    printed["% change"] = percent_change(printed["profit"], richest(_table(_BASE))["profit"])
-    recovered = recovered_row(recovered_model(row), n, case)
-    base = recovered_row(recovered_model("base"), _BASE_N, 1)
+    printed, base = richest(_table(model)), richest(_table(alter(_BASE)))
+    printed["% change"] = percent_change(printed["profit"], base["profit"])
+    used = alter(recovered_model(row))
+    recovered = recovered_row(used, n, case)
+    base = recovered_row(alter(recovered_model("base")), _BASE_N, 1)
     recovered["% change"] = percent_change(recovered["profit"], base["profit"])
-    relabelled = f"; run as {_RUN_AS[row]} (fitted)" if _RUN_AS.get(row, row) != row else ""
-    how = f"{_HOW}; the base's θ is 0.2 (fitted), not 0.1{relabelled}"
-    return Row(printed, recovered, how, last_place={"T": 1e-4, "T₁": 1e-4})
+
+    fits = [] if row.startswith("θ") else ["θ is 0.2, not the stated 0.1"]
+    if _RUN_AS.get(row, row) != row:
+        fits.append(f"the row is run as {_RUN_AS[row]}")
+    fitted = {"% change": " and ".join(fits) or "the base's θ is 0.2, not the stated 0.1"}
+    if fits:
+        fitted["profit"] = fitted["% change"]
+
+    profits = {m: recovered_row(used, m, case)["profit"] for m in (n - 1, n)}
+    matched = matches(shown["profit"], recovered["profit"])
+    return Row(
+        printed,
+        recovered,
+        _HOW,
+        last_place={"T": 1e-4, "T₁": 1e-4},
+        fitted=fitted,
+        follows=follows(shown, _search_range(model, n, case), _BASE_PROFIT),
+        refutation=refute(n, profits, "profit", matched=matched, maximise=True),
+    )
+
+
+def _example_row(model: StochasticInflation, row: str, shown: Shown, n: int, case: int) -> Row:
+    """No calculation that we know gives the examples' profits, so none can refute their n."""
+    allowed = _table(model) if row == "optimum" else _table(model).query(f"case == {case}")
+    recovered, fitted = recovered_row(model, n, case), {}
+    T, M = model.horizon / n, model.credit_period
+    low, high = (M, T) if case == 1 else (0.0, M)
+    derived = follows(shown, (low, high), _BASE_PROFIT)
+    if "T₁" in derived:  # where a bounded search stops when it runs into that limit
+        limit = derived["T₁"]({})
+        recovered["T₁"] = float(fminbound(lambda x: abs(x - limit), low, high, xtol=TOLERANCE))
+        end = "lower" if limit == low else "upper"
+        fitted["T₁"] = f"the search for T₁ from {low:g} to {high:g} stops at its {end} end"
+    return Row(richest(allowed), recovered, _HOW, fitted=fitted, follows=derived)

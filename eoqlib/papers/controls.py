@@ -1,0 +1,48 @@
+"""Two audits that ought to fail, to show how often a verdict comes about by chance.
+
+Each returns the first eight columns of :func:`eoqlib.audit`, and ``independent``.
+"""
+
+import numpy as np
+import pandas as pd
+
+from eoqlib._audit import audit, judged, recomputed
+from eoqlib.models._base import Model
+from eoqlib.papers import PAPERS
+
+
+def wrong_parameters() -> pd.DataFrame:
+    """The audit of models whose order and holding costs are 1.3 times the stated ones, and whose
+    shortage costs are the stated ones divided by 1.3."""
+    tables = [
+        judged(paper, paper.numbers(), recomputed(name, _spoilt)) for name, paper in PAPERS.items()
+    ]
+    return pd.concat(tables, ignore_index=True).assign(independent=audit().independent)
+
+
+def _spoilt(model: Model) -> Model:
+    changes = {}
+    for name, value in vars(model).items():
+        if name.endswith(("order_cost", "holding_cost", "carrying_rate")):
+            changes[name] = value * 1.3
+        elif name.endswith("shortage_cost"):
+            changes[name] = value / 1.3
+    return model.replace(**changes)
+
+
+def shuffled(seed: int = 0) -> pd.DataFrame:
+    """The audit after every printed number has moved at random to another row of its column.
+
+    A number that is alone in its column has nowhere to go, and is left out.
+    """
+    random, tables = np.random.default_rng(seed), []
+    for name, paper in PAPERS.items():
+        numbers = paper.numbers()
+        source = np.arange(len(numbers))
+        for places in numbers.groupby(["table", "column"]).indices.values():
+            ring = random.permutation(places)
+            source[ring] = np.roll(ring, 1)
+        moved = numbers.assign(printed=numbers.printed.to_numpy()[source])
+        table = judged(paper, moved, recomputed(name)).assign(independent=audit(name).independent)
+        tables.append(table[source != table.index])
+    return pd.concat(tables, ignore_index=True)
