@@ -143,7 +143,8 @@ def response(models: Mapping[float, eoqlib.Model], xlabel: str) -> None:
 
 
 def verdicts(audit: pd.DataFrame) -> None:
-    """How each paper's numbers divide among the verdicts."""
+    """How each paper's numbers divide among the verdicts, in the audit or in a part of it."""
+    kind = "independent" if np.all(audit.get("independent", False)) else "printed"
     counts = pd.crosstab(audit.paper, audit.verdict)
     counts = counts.reindex(index=audit.paper.unique(), columns=VERDICTS, fill_value=0)
     shares = 100 * counts.div(counts.sum(axis=1), axis=0)
@@ -156,7 +157,7 @@ def verdicts(audit: pd.DataFrame) -> None:
         start = shares.cumsum(axis=1)[verdict] - shares[verdict]
         style: dict[str, Any] = {"color": colour, "hatch": hatch, "edgecolor": "white"}
         ax.barh(names, shares[verdict], left=start, label=verdict, **style)
-    ax.set(xlabel="share of the paper's printed results (%)", xlim=(0, 100))
+    ax.set(xlabel=f"share of the paper's {kind} results (%)", xlim=(0, 100))
     ax.invert_yaxis()
     ax.grid(visible=False)
     figure.legend(loc="outside upper center", ncols=5, columnspacing=1.2)

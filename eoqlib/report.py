@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from html import escape
 from inspect import cleandoc
+from itertools import pairwise
 from math import floor, log10
 from typing import Any
 
@@ -92,12 +93,41 @@ def claims(tested: Mapping[str, Iterable[Any]], *where: str) -> object:
     return _Html(_html.table(["statement", *where], rows))
 
 
-def tally(paper: str, tables: str = "") -> str:
-    """A paper's verdicts counted in words, for the tables whose names contain ``tables``."""
+def policies(found: Mapping[str, Any]) -> object:
+    """Policies side by side. Each has an n, a k and a value, which may be a printed string."""
+    rows = [
+        [
+            label,
+            policy.n,
+            "–" if policy.k is None or policy.k == policy.n == 1 else f"{policy.k:.4f}",
+            policy.value if isinstance(policy.value, str) else f"{policy.value:,.2f}",
+        ]
+        for label, policy in found.items()
+    ]
+    return _Html(_html.table(["", "n", "k", "value"], rows))
+
+
+def in_order(sizes: "pd.Series[float]", *groups: str) -> bool:
+    """Whether every size in each group is above every size in the next.
+
+    A group is its labels, with spaces between them. This tests a claim such as "highly sensitive
+    to α and C, slightly to β" without a threshold for "highly".
+    """
+    tiers = [sizes[group.split()] for group in groups]
+    return all(above.min() > below.max() for above, below in pairwise(tiers))
+
+
+def tally(paper: str, tables: str = "", *, independent: bool = False) -> str:
+    """A paper's verdicts counted in words, for the tables whose names contain ``tables``.
+
+    With ``independent``, only the independent results are counted.
+    """
     numbers = eoqlib.audit(paper)
-    counts = numbers[numbers.table.str.contains(tables, regex=False)].verdict.value_counts()
-    parts = [f"{counts[v]} {v}" for v in VERDICTS if v in counts]
-    return f"{counts.sum()} printed results: {', '.join(parts)}".replace("misprint", "misprinted")
+    numbers = numbers[numbers.table.str.contains(tables, regex=False)]
+    counts = (numbers[numbers.independent] if independent else numbers).verdict.value_counts()
+    parts = ", ".join(f"{counts[v]} {v}" for v in VERDICTS if v in counts)
+    kind = "independent" if independent else "printed"
+    return f"{counts.sum()} {kind} results: {parts}".replace("misprint", "misprinted")
 
 
 def corrected(paper: str, tables: str) -> pd.DataFrame:
@@ -155,11 +185,12 @@ def _label(row: str) -> str:
 
 def _cell(cell: Mapping[Any, Any]) -> _html.Markup:
     printed, computed, verdict = cell["printed"], cell["computed"], cell["verdict"]
+    explanation = ". ".join(filter(None, [f"{verdict}: {cell['reason']}", cell["refutation"]]))
     places = 0
     if cell["column"] != "n" and abs(computed) > 1e-9:
         digits = max(significant_digits(printed), 4)
         places = max(digits - 1 - floor(log10(abs(computed)) + 1e-9), 0)
     return _html.Markup(
-        f'<span class="eoq-{verdict}" title="{escape(verdict + ": " + cell["reason"])}">'
+        f'<span class="eoq-{verdict}" title="{escape(explanation)}">'
         f"{escape(printed)}<b>{_MARKS[verdict]}</b><br><small>{computed:z.{places}f}</small></span>"
     )

@@ -1,0 +1,49 @@
+"""Mehta and Shah: for each n, a root K between 0 and 1; then the cheapest n."""
+
+from collections.abc import Iterable
+from functools import partial
+
+import numpy as np
+
+from eoqlib._parameters import check_n
+from eoqlib.models.mehta_shah import MehtaShah
+from eoqlib.papers.mehta_shah import printed_cost, printed_roots
+from eoqlib.papers.procedures._outcome import LIMIT, Outcome, check_kind, outcome, root
+
+
+def slope(model: MehtaShah, n: int, k: float) -> float:
+    """(6): the slope of the cost (5) in K, divided by aT."""
+    b, drain = model.demand_growth, model.demand_growth + model.deterioration_rate
+    (R1, R2), T, e = model._net_rates, model.horizon / n, np.exp
+    start = np.arange(n - 1) * T
+    empty = start + k * T  # the dates on which stock runs out
+    total = model.unit_cost * (e(drain * empty - R2 * start) - e(b * empty - R2 * (start + T)))
+    for R, holding, shortage in (
+        (R1, model.internal_holding_cost, model.internal_shortage_cost),
+        (R2, model.external_holding_cost, model.external_shortage_cost),
+    ):
+        total += k * T * holding * e((drain - R) * empty)
+        total += (k - 1) * T * shortage * e((b - R) * empty)
+    return float(total.sum())
+
+
+def run(model: MehtaShah, n: Iterable[int] = range(1, 81), *, quadratic: bool = True) -> Outcome:
+    """The cheapest of these n, each with a root of XK² + YK + Z between 0 and 1.
+
+    With ``quadratic=False`` the root is that of (6) itself, which the quadratic approximates.
+    An n with no such root is left out. That includes n = 1, for which the sums are empty.
+
+    >>> found = run(eoqlib.example("mehta-shah"))
+    >>> found.n, found.steps.n.tolist()
+    (2, [2, 3])
+    """
+    check_kind(model, MehtaShah)
+    steps = []
+    for m in check_n(list(n), LIMIT).tolist():
+        roots = printed_roots(model, m) if quadratic else [root(partial(slope, model, m), 0, 1)]
+        for k in roots:
+            if k is not None and 0 < k < 1:
+                steps.append({"n": m, "k": k, "value": float(printed_cost(model, m, k))})
+    if not steps:
+        raise ValueError("the procedure stops: for no n is there a root K between 0 and 1")
+    return outcome(steps, min(steps, key=lambda step: step["value"]))

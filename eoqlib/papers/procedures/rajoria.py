@@ -1,0 +1,86 @@
+"""Rajoria, Saini and Chauhan: solve (13), check (14), and look ten values of n ahead."""
+
+from typing import Any
+
+import numpy as np
+from scipy.integrate import quad
+
+from eoqlib.models.rajoria import Rajoria
+from eoqlib.papers.procedures._outcome import LIMIT, Outcome, check_kind, outcome, root
+from eoqlib.papers.rajoria import printed_cost
+
+_AHEAD = 10
+
+
+def slope(model: Rajoria, n: int, k: float, *, printed_signs: bool = False) -> float:
+    """The left side of (13): the slope in k of one cycle's cost.
+
+    Three of its discount factors are printed with positive exponents. We make them negative,
+    unless ``printed_signs`` is set. The last term is printed with no sign, and we add it.
+    """
+    alpha, gamma, delta = model.base_demand, model.demand_trend, model.impatience
+    R, T, e = model.net_discount_rate, model.horizon / n, np.exp
+    if R == 0 or delta == 0 or delta + R == 0:
+        raise ValueError("(13) divides by R, δ and δ + R, so none of them may be 0")
+    x, sign = k * T, 1 if printed_signs else -1
+
+    def drain(t: float) -> float:
+        rate = model.deterioration_rate + model.stock_sensitivity
+        return rate * t + model.deterioration_trend * t**2 / 2
+
+    demand = alpha + gamma * x
+    held = demand * e(drain(x)) * quad(lambda t: e(-drain(t) - R * t), 0, x)[0]
+    late, now = delta * x + R * T, (delta + R) * x
+    owed = (delta * alpha + gamma) * (e(sign * late) - e(sign * now))
+    owed -= gamma * (1 - delta * x) * e(-late)
+    owed += gamma / (delta + R) * (delta - (delta * now - R)) * e(-now)
+    return T * (
+        model.holding_cost * held
+        + model.shortage_cost * owed / (delta * R)
+        + model.unit_cost * demand * (e(drain(x)) - e(sign * late))
+        + model.lost_sale_cost * demand * (e(-now) - e(-R * x))
+    )
+
+
+def maximum_stock(model: Rajoria, n: int, k: float) -> float:
+    """(15), with the upper limit kH/n that (5) and (16) have."""
+    return float(model._in_stock(np.asarray(k * model.horizon / n))[0])
+
+
+def run(model: Rajoria) -> Outcome:
+    """The least n that costs less than each of the next ten, with k from (13).
+
+    The steps also hold ``curvature``, which condition (14) requires to be positive, and
+    ``maximum stock``.
+
+    >>> found = run(eoqlib.example("rajoria"))
+    >>> found.n, round(found.k, 6), len(found.steps)
+    (18, 0.551402, 28)
+    """
+    check_kind(model, Rajoria)
+    steps = []
+    for n in range(1, LIMIT + 1):
+        steps.append(_step(model, n))
+        if n > _AHEAD:
+            candidate, *ahead = steps[-_AHEAD - 1 :]
+            if all(candidate["value"] < step["value"] for step in ahead):
+                return outcome(steps, candidate)
+    raise ValueError(f"the procedure has not stopped by n = {LIMIT}")
+
+
+def _step(model: Rajoria, n: int) -> dict[str, Any]:
+    k = root(lambda k: slope(model, n, k), 0, 1)
+    if k is None:
+        raise ValueError(f"the procedure stops at n = {n}: (13) has no root between 0 and 1")
+    R, h = model.net_discount_rate, 1e-5
+    copies = np.expm1(-R * model.horizon) / np.expm1(-R * model.horizon / n)
+    curvature = copies * (slope(model, n, k + h) - slope(model, n, k - h)) / (2 * h)
+    if curvature <= 0:
+        raise ValueError(f"the procedure stops at n = {n}: the root of (13) fails condition (14)")
+    return {
+        "n": n,
+        "k": k,
+        "value": float(printed_cost(model, n, k)),
+        "curvature": curvature,
+        "maximum stock": maximum_stock(model, n, k),
+    }

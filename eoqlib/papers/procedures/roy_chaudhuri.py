@@ -1,0 +1,119 @@
+"""Roy and Chaudhuri: solve (11) by Newton's method for each n, and take the cheapest."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from scipy.optimize import newton
+
+from eoqlib._integrals import Array, Values, line, triangle
+from eoqlib._parameters import check_n
+from eoqlib.models.roy_chaudhuri import RoyChaudhuri
+from eoqlib.papers.procedures._outcome import LIMIT, Outcome, check_kind, outcome
+from eoqlib.papers.roy_chaudhuri import _held, _powers, lemma_2, printed_cost
+
+
+def _classes(model: RoyChaudhuri) -> list[tuple[float, float, float]]:
+    """The net discount rate, holding cost and shortage cost of the two classes of cost."""
+    R1, R2 = model._net_rates
+    return [
+        (R1, model.internal_holding_cost, model.internal_shortage_cost),
+        (R2, model.external_holding_cost, model.external_shortage_cost),
+    ]
+
+
+def _copies(model: RoyChaudhuri, R: float, T: Values) -> Array:
+    """Σ exp(-R(j - 1)T) over the cycles."""
+    return line(-R, model.horizon) / line(-R, T)
+
+
+def slope(model: RoyChaudhuri, n: Values, k: Values) -> Array:
+    """The left side of (11): the slope of the cost (10) in k."""
+    (beta, g, W), (R1, R2), D = _powers(model), model._net_rates, model.shortage_demand
+    T = model.horizon / n
+    y, x = k * T, (1 - k) * T
+    bought = D * (1 - R2 * y) - W * (g * x ** (beta * g) + R2 * x**g)
+    total = model.unit_cost * bought * np.exp(-R2 * y) * _copies(model, R2, T)
+    total -= R1 * model.order_cost * np.exp(-R1 * y) * _copies(model, R1, T)
+    for R, holding, shortage in _classes(model):
+        held = W * x**g * (1 + R * x / (2 - beta) + (R * x) ** 2 / (2 * (3 - 2 * beta)))
+        cycle = shortage * D * line(-R, y) - holding * np.exp(-R * T) * held
+        total += cycle * _copies(model, R, T)
+    return T * total
+
+
+def curvature(model: RoyChaudhuri, n: Values, k: Values) -> Array:
+    """The second derivative of (10) in k: the paper's, with F corrected and the orders' term."""
+    (beta, g, W), (R1, R2), D = _powers(model), model._net_rates, model.shortage_demand
+    T = model.horizon / n
+    y, x = k * T, (1 - k) * T
+    total = model.unit_cost * corrected_f(model, T, k) * np.exp(-R2 * y) * _copies(model, R2, T)
+    total += R1**2 * model.order_cost * np.exp(-R1 * y) * _copies(model, R1, T)
+    for R, holding, shortage in _classes(model):
+        held = W * g * x ** (beta * g) * (1 + R * x + (R * x) ** 2 / 2)
+        cycle = shortage * D * np.exp(-R * y) + holding * np.exp(-R * T) * held
+        total += cycle * _copies(model, R, T)
+    return T**2 * total
+
+
+def corrected_f(model: RoyChaudhuri, T: Values, k: Values) -> Values:
+    """Lemma 2's F as differentiation gives it: the purchase cost's curvature, up to a factor.
+
+    The printed F has x^-g for x^(g - 2), and one of its terms R₂gW lacks the factor x^(βg).
+    """
+    (beta, g, W), R2, D = _powers(model), model._net_rates[1], model.shortage_demand
+    x = (1 - k) * T
+    stock_terms = beta * g**2 * x ** (g - 2) + 2 * R2 * g * x ** (beta * g) + R2**2 * x**g
+    return D * R2**2 * T * k + W * stock_terms - 2 * R2 * D
+
+
+def lemma_1(model: RoyChaudhuri, n: Values, k: Values) -> Array:
+    """ψ, which Lemma 1 requires to lie between two positive numbers, F(n - 1) and F(n)."""
+    (_, g, W), R2, D = _powers(model), model._net_rates[1], model.shortage_demand
+    T = model.horizon / n
+    y, x = k * T, (1 - k) * T
+    bought = model.unit_cost * (D * y + W * x**g) * np.exp(-R2 * y)
+    running = sum(
+        holding * np.exp(-R * T) * _held(model, R, x) + shortage * D * triangle(-R, 0, y)
+        for R, holding, shortage in _classes(model)
+    )
+    return -bought / running
+
+
+def run(model: RoyChaudhuri, n: Iterable[int] = range(1, 17)) -> Outcome:
+    """The cheapest of these n, each with the k at which Newton's method on (11) converges.
+
+    The paper gives no starting point, and we start at k = 0.1. An n is left out if that leads to
+    no minimum between 0 and 1. The steps also hold ``curvature``, Lemma 2's ``F`` as printed,
+    and the number of Newton ``iterations``.
+
+    >>> found = run(eoqlib.example("roy-chaudhuri"))
+    >>> found.n, round(found.k, 6), round(found.value, 4)
+    (6, 0.403856, 1038.6344)
+    """
+    check_kind(model, RoyChaudhuri)
+    steps = [step for m in check_n(list(n), LIMIT).tolist() if (step := _step(model, m))]
+    if not steps:
+        raise ValueError("the procedure stops: for no n does (11) give a minimum with 0 < k < 1")
+    return outcome(steps, min(steps, key=lambda step: step["value"]))
+
+
+def _step(model: RoyChaudhuri, n: int) -> dict[str, Any] | None:
+    with np.errstate(all="ignore"):  # past k = 1, the powers of 1 - k are not real
+        k, result = newton(
+            lambda k: slope(model, n, k),
+            np.float64(0.1),
+            lambda k: curvature(model, n, k),
+            full_output=True,
+            disp=False,
+        )
+    if not (result.converged and 0 < k < 1 and curvature(model, n, k) > 0):
+        return None
+    return {
+        "n": n,
+        "k": k,
+        "value": float(printed_cost(model, n, k)),
+        "curvature": float(curvature(model, n, k)),
+        "F": lemma_2(model, model.horizon / n, k),
+        "iterations": result.iterations,
+    }

@@ -1,0 +1,66 @@
+"""The thesis, section 4.3.5: raise n until the profit, having risen, falls."""
+
+import numpy as np
+
+from eoqlib._integrals import Values
+from eoqlib.models.stochastic_inflation import StochasticInflation
+from eoqlib.papers.procedures._outcome import LIMIT, Outcome, check_kind, outcome
+from eoqlib.papers.stochastic_inflation._profit import profit
+from eoqlib.papers.stochastic_inflation.section_4_3 import _sums, check_periods, printed_table
+
+
+def derivatives(model: StochasticInflation, n: int, x: float, case: int) -> dict[str, float]:
+    """The printed profit's slope and curvature in T₁ and in T, at T₁ = x, by differences.
+
+    The thesis asks that both slopes be 0 and that neither curvature be positive. To move T with
+    n fixed, the horizon nT and the change of period n₁T must move with it.
+    """
+    _, second = check_periods(model)
+    n1 = np.ceil(n * second.start / model.horizon)
+
+    def at(x: float, T: float) -> Values:
+        moved = model.replace(horizon=n * T)
+        sums = _sums(moved, np.array([n]), recovered=False, rounding=lambda _: np.array([n1]))
+        return profit(moved, sums, x, case, sums.T).item()
+
+    T, h = model.horizon / n, 1e-4
+    found = {}
+    for name, before, after in (
+        ("T₁", at(x - h, T), at(x + h, T)),
+        ("T", at(x, T - h), at(x, T + h)),
+    ):
+        found[f"slope in {name}"] = float((after - before) / (2 * h))
+        found[f"curvature in {name}"] = float((after - 2 * at(x, T) + before) / h**2)
+    return found
+
+
+def run(model: StochasticInflation, case: int, *, whole_periods: bool = False) -> Outcome:
+    """The first n whose profit is above that of the n before it and the n after it.
+
+    The thesis also sets the slope in T to zero, but n fixes T = H/n, so we leave that out. It
+    does not say which ``case`` to use. We take the best T₁ that the case allows, anew for each n.
+    With ``whole_periods``, n takes only the values that put the change of period at the end of
+    a cycle. The steps also hold ``T₁``.
+
+    >>> run(eoqlib.example("stochastic-inflation-4.3.1"), case=2, whole_periods=True).n
+    142
+    """
+    check_kind(model, StochasticInflation)
+    _, second = check_periods(model)
+    if model.deterioration_rate == 0:
+        raise ValueError("section 4.3 divides by θ, so deterioration_rate may not be 0")
+    if case not in (1, 2):
+        raise ValueError(f"case must be 1 or 2, not {case!r}")
+    n = np.arange(1, LIMIT + 1)
+    if whole_periods:
+        n1 = n * second.start / model.horizon
+        n = n[np.isclose(n1, n1.round(), rtol=1e-12)]
+    steps = []
+    for row in printed_table(model, n).query(f"case == {case}").to_dict("records"):
+        x = row["T₁"]
+        steps.append({"n": row["n"], "k": x / row["T"], "value": row["profit"], "T₁": x})
+        if len(steps) > 2 and steps[-3]["value"] < steps[-2]["value"] > steps[-1]["value"]:
+            return outcome(steps, steps[-2])
+    raise ValueError(
+        f"the procedure does not stop: in case {case}, no n up to {LIMIT} beats both neighbours"
+    )

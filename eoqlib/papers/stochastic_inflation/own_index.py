@@ -1,0 +1,54 @@
+"""Section 4.3's corrected profit under the thesis's own price index, which jumps at H₁.
+
+Assumption 4.3.2(3) prices a cycle that starts at t with its own period's rate r, as exp(r·t).
+:class:`eoqlib.StochasticInflation` compounds through the periods instead, which is our choice.
+Everything else here is that model's.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from eoqlib._integrals import Array
+from eoqlib._solve import sweep
+from eoqlib.models.stochastic_inflation import StochasticInflation
+from eoqlib.papers.stochastic_inflation.section_4_3 import _mgf, check_periods
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Jumping(StochasticInflation):
+    """Private, because simulate and the search's bound on n suppose an index with no jump."""
+
+    def _worth(self, paid: Array, wanted: Array) -> tuple[Array, Array]:
+        first, second = check_periods(self)
+        change = second.start * (1 - 1e-12)  # a cycle that starts at H₁ is in the second period
+        index = np.where(paid < change, _mgf(first, paid), _mgf(second, paid))
+        # E[J(paid)·J(wanted)]. Demand is wanted no later than it is paid for.
+        product = np.select(
+            [paid < change, wanted < change],
+            [_mgf(first, paid + wanted), index * _mgf(first, wanted)],
+            _mgf(second, paid + wanted),
+        )
+        discount = np.exp(-self.discount_rate * paid)
+        return discount * index, discount * (self.base_demand * index - self._bp * product)
+
+
+def _jumping(model: StochasticInflation) -> _Jumping:
+    check_periods(model)
+    return _Jumping(**vars(model))
+
+
+def profit(model: StochasticInflation, n: int, k: float) -> float:
+    """The expected profit of a policy, like ``model.value``.
+
+    >>> round(profit(eoqlib.example("stochastic-inflation-4.3.1"), n=148, k=0.0896 / 0.141))
+    4980597
+    """
+    return _jumping(model).value(n, k)
+
+
+def table(model: StochasticInflation, n: Iterable[int] = range(1, 301)) -> pd.DataFrame:
+    """The best k and its profit for each n, like :func:`eoqlib.sweep`."""
+    return sweep(_jumping(model), n)
