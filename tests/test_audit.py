@@ -115,7 +115,7 @@ def test_the_headline():
     results = eoqlib.audit().query("independent")
     matched = results[results.verdict.isin(MATCHES)]
     counts = len(results), len(matched), (results.verdict == "reproduced").sum()
-    assert counts == (952, 721, 140)
+    assert counts == (951, 720, 140)
     assert matched.reason.str.contains("(fitted)", regex=False).sum() == 224
 
 

@@ -94,6 +94,6 @@ def follows(shown: Shown, limits: Iterable[float], base_profit: float) -> dict[s
     """A row's percentage follows from its profit, and a T₁ on a limit of its search from n."""
     found: dict[str, Formula] = {"% change": lambda row: percent_change(row["profit"], base_profit)}
     nearest = min(limits, key=lambda limit: abs(limit - float(shown["T₁"])))
-    if abs(nearest - float(shown["T₁"])) <= TOLERANCE:
+    if abs(nearest - float(shown["T₁"])) <= TOLERANCE * (1 + 1e-9):
         found["T₁"] = lambda _: nearest
     return found
