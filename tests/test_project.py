@@ -6,6 +6,7 @@ import sys
 
 import pytest
 
+import eoqlib
 from eoqlib.papers import PAPERS
 from tools import ROOT
 
@@ -21,6 +22,20 @@ def test_importing_eoqlib_loads_no_plotting_or_teaching_code():
 def test_models_know_nothing_of_the_papers():
     for path in (ROOT / "eoqlib" / "models").glob("*.py"):
         assert "eoqlib.papers" not in path.read_text(encoding="utf-8")
+
+
+def test_the_readme_s_headline_is_the_audit_s():
+    results = eoqlib.audit().query("independent")
+    matched = results[results.verdict.isin(["reproduced", "recovered"])]
+    fitted = matched.reason.str.contains("(fitted)", regex=False).sum()
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    for words in (
+        f"{len(results)} independent results",
+        f"matches {len(matched) / len(results):.0%} of them",
+        f"own equations give {(results.verdict == 'reproduced').mean():.0%}",
+        f"Of the {len(matched)} matches, {fitted} rest on",
+    ):
+        assert words in readme
 
 
 @pytest.mark.parametrize("paper", PAPERS.values(), ids=PAPERS)
