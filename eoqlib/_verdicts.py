@@ -103,7 +103,7 @@ def _slip(printed: str, computed: float, span: float) -> str:
     candidates = {str(int(leading)), str(round(leading))}  # cut short, or rounded
     same_sign = text.startswith("-") == (computed < 0)
     same_scale = isfinite(number) and Decimal(text).adjusted() == exact.adjusted()
-    if shown in candidates and same_sign != same_scale:
+    if abs(int(shown) - leading) <= 1 and same_sign != same_scale:
         return "a decimal point" if same_sign else "its sign"
     if not (same_sign and same_scale):
         return ""

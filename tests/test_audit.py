@@ -23,6 +23,7 @@ ROY, THESIS = "roy-chaudhuri", "stochastic-inflation"
         ("244.56", 244.856, None, "misprint"),
         ("0435041", 0.4350411, None, "misprint"),
         ("0 9412", 0.94116, None, "misprint"),
+        ("1 1004", 1.10032, None, "misprint"),  # with its point, it would match
         ("0.6529", 9, 0.065293, "misprint"),
         ("0.08912", -0.089116, None, "misprint"),
         ("132456", 123456, None, "misprint"),
@@ -105,6 +106,7 @@ def test_a_number_that_the_paper_computed_with_is_no_misprint(where, user):
         ((THESIS, "Example 4.3.1", "optimum", "n"), True),  # 148, where the tables have 142
         ((THESIS, "Table 4.3.1", "I = 0.05", "n"), True),
         ((THESIS, "Table 4.3.2", "M = 0.1", "n"), False),
+        ((THESIS, "Table 4.3.2", "M = 0.7", "n"), False),  # the limit of the search, ⌈H/M⌉
     ],
 )
 def test_independence(where, independent):
@@ -115,8 +117,8 @@ def test_the_headline():
     results = eoqlib.audit().query("independent")
     matched = results[results.verdict.isin(MATCHES)]
     counts = len(results), len(matched), (results.verdict == "reproduced").sum()
-    assert counts == (951, 720, 140)
-    assert matched.reason.str.contains("(fitted)", regex=False).sum() == 224
+    assert counts == (944, 713, 140)
+    assert matched.reason.str.contains("(fitted)", regex=False).sum() == 221
 
 
 @pytest.mark.parametrize(
@@ -176,6 +178,7 @@ def test_refutations():
         (("Table 4.3.4", "θ = 0.001", "% change"), True),
         (("Table 4.3.1", "I = 0.05", "n"), True),  # by the rounding of n₁
         (("Table 4.3.1", "I = 0.05", "profit"), False),  # n₁ is whole
+        (("Table 4.3.2", "M = 0.5", "n"), True),  # by the limit on n
         (("Table 4.2.8", "θ = 0.4", "profit"), False),
         (("Table 4.2.8", "θ = 0.1", "profit"), True),
     ],

@@ -87,6 +87,15 @@ def test_roy_s_newton_converges_to_the_minimum_of_10():
     assert 20 not in roy_chaudhuri.run(ROY, [6, 20]).steps.n.tolist()  # its minimum is at k = 0
 
 
+@pytest.mark.parametrize(
+    "change", [{"demand_scale": 22.5}, {"shortage_demand": 10.46}, {"shortage_demand": 5}]
+)
+def test_roy_s_newton_finds_a_root_near_1(change):
+    model = ROY.replace(**change)
+    exact = papers.roy_chaudhuri.printed_table(model, range(1, 17))
+    assert roy_chaudhuri.run(model).steps.value.tolist() == pytest.approx(exact.C.tolist())
+
+
 def test_roy_s_lemmas():
     T, k = 10 / 12, 0.77139
 
@@ -189,6 +198,13 @@ def test_the_verdict_on_section_4_3_depends_on_the_index():
         (lambda: uthayakumar_geetha.run(FRESH.replace(stock_sensitivity=0)), "divides by b"),
         (lambda: uthayakumar_geetha.run(FRESH.replace(lost_sale_cost=30)), "no k from 0 to 1"),
         (lambda: uthayakumar_geetha.run(FRESH.replace(fresh_time=0.5)), "still fresh"),
+        (lambda: uthayakumar_geetha.run(FRESH.replace(net_discount_rate=1e-9)), "too near 0"),
+        (lambda: uthayakumar_geetha.maximum_stock(FRESH, -3, 0.5), "n must"),
+        (lambda: rajoria.maximum_stock(RAJORIA, 18, -1), "k must"),
+        (lambda: roy_chaudhuri.run(ROY.replace(horizon=50)), "largest that was tried"),
+        (lambda: section_4_2.curvature(TRADER, 20, 0.2, 3), "case must"),
+        (lambda: section_4_3.derivatives(PERIODS, 142, 0.09, 7), "case must"),
+        (lambda: own_index.table(PERIODS.replace(price_sensitivity=10)), "turns negative"),
         (lambda: roy_chaudhuri.run(ROY, [30]), "for no n"),
         (lambda: roy_chaudhuri.run(ROY, [0]), "n must"),
         (lambda: mehta_shah.run(MEHTA, [56]), "for no n"),

@@ -1,4 +1,4 @@
-"""Mehta and Shah. The tables are running totals of purchase cost that are never reset."""
+"""Mehta and Shah. Running totals of purchase cost, never reset, give most of the printed costs."""
 
 from array import array
 from collections.abc import Iterable

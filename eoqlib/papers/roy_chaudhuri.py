@@ -1,4 +1,4 @@
-"""Roy and Chaudhuri. The tables come from one cycle's cost at k = 0, and one Newton step."""
+"""Roy and Chaudhuri. One cycle's cost at k = 0, and a Newton-like step, give most of the tables."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -93,7 +93,7 @@ def recovered_cost(model: RoyChaudhuri, n: Values) -> Array:
 def recovered_k(
     model: RoyChaudhuri, n: Values, *, start: float = 0.1, power: bool = False, c22: bool = False
 ) -> Array:
-    """One Newton step from ``start``, with the slope and curvature taken at the same zeros.
+    """``start`` less a slope over a curvature, as in a Newton step, but with both taken at k = 0.
 
     The tables need the product T·(g + 2) where the power T^(g + 2) belongs, and no c₂₂.
     ``power`` and ``c22`` put those back, to show that the match depends on both.
@@ -123,8 +123,8 @@ def recovered_quantity(model: RoyChaudhuri, T: Values, k: Values) -> Values:
 
 _BASE = example("roy-chaudhuri")
 _table = cache(printed_table)
-_HOW = "one cycle's cost at k = 0 without inflation, and k by one Newton step"
-_FITTED = {"k": "the step starts from 0.1"}
+_HOW = "one cycle's cost at k = 0 without inflation, and k by a Newton-like step at k = 0"
+_FITTED = {"k": "0.1 is added to the step"}
 
 
 def _recovered_costs(model: RoyChaudhuri) -> dict[int, float]:

@@ -1,4 +1,4 @@
-"""Uthayakumar and Geetha. The tables subtract the closing order and use a first-order k."""
+"""Uthayakumar and Geetha. Subtracting the closing order, with a first-order k, gives the tables."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import astuple
@@ -26,10 +26,21 @@ from eoqlib.papers._paper import (
 )
 
 
+def check_divisors(model: UthayakumarGeetha) -> None:
+    """Refuse rates at which the paper's closed forms divide by zero, or lose their digits."""
+    b, R = model.stock_sensitivity, model.net_discount_rate
+    if min(R * R, abs(b * R), abs(b + R), abs(model.deterioration_rate + b + R)) < 1e-10:
+        raise ValueError(
+            f"the paper's (18) divides by b, R, b + R and θ + b + R, and with b = {b:g} and "
+            f"R = {R:g} one of them is too near 0; eoqlib.solve has no such limit"
+        )
+
+
 def _cycle(model: UthayakumarGeetha, n: Values, k: Values) -> tuple[Array, Array]:
     """The lot (11) and the first cycle's cost (17), which suppose that kT is at least t_d."""
     a, b, theta = model.base_demand, model.stock_sensitivity, model.deterioration_rate
     delta, R, td = model.backlog_fraction, model.net_discount_rate, model.fresh_time
+    check_divisors(model)
     T = model.horizon / np.asarray(n)
     x, e = k * T, np.exp
     growth = e((theta + b) * (x - td))
@@ -79,7 +90,7 @@ def _tabulate(model: UthayakumarGeetha, n: Array, k: Values, cost: Array) -> pd.
 
 
 def printed_table(model: UthayakumarGeetha, n: Iterable[int] = range(1, 41)) -> pd.DataFrame:
-    """For each n, the k that minimises (18)."""
+    """For each n, the k that minimises (18) as printed, even where kT is less than t_d."""
     m = counts(n)
     return _tabulate(model, m, *cheapest_k(lambda n, k: printed_cost(model, n, k), m))
 

@@ -7,6 +7,8 @@ from typing import Any, TypeVar
 import pandas as pd
 from scipy.optimize import brentq
 
+from eoqlib._integrals import Array, Values
+from eoqlib._parameters import check_n
 from eoqlib.models._base import Model
 
 M = TypeVar("M", bound=Model)
@@ -31,6 +33,23 @@ def outcome(steps: list[dict[str, Any]], chosen: dict[str, Any]) -> Outcome:
     return Outcome(
         int(chosen["n"]), float(chosen["k"]), float(chosen["value"]), pd.DataFrame(steps)
     )
+
+
+def best_of(steps: list[dict[str, Any]], tried: list[int], *, maximise: bool = False) -> Outcome:
+    """The best of a list of policies; of equals, the last. The list must go past its best n."""
+    chosen = min(reversed(steps), key=lambda step: -step["value"] if maximise else step["value"])
+    if chosen["n"] == max(tried) > min(tried):
+        raise ValueError(f"the best n is the largest that was tried, {max(tried)}; try more of n")
+    return outcome(steps, chosen)
+
+
+def cycle_length(model: Model, n: Values) -> Array:
+    return model.horizon / check_n(n, LIMIT)
+
+
+def check_case(case: object) -> None:
+    if case not in (1, 2):
+        raise ValueError(f"case must be 1 or 2, not {case!r}")
 
 
 def check_kind(model: object, kind: type[M]) -> None:

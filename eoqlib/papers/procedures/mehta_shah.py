@@ -8,13 +8,20 @@ import numpy as np
 from eoqlib._parameters import check_n
 from eoqlib.models.mehta_shah import MehtaShah
 from eoqlib.papers.mehta_shah import printed_cost, printed_roots
-from eoqlib.papers.procedures._outcome import LIMIT, Outcome, check_kind, outcome, root
+from eoqlib.papers.procedures._outcome import (
+    LIMIT,
+    Outcome,
+    best_of,
+    check_kind,
+    cycle_length,
+    root,
+)
 
 
 def slope(model: MehtaShah, n: int, k: float) -> float:
     """(6): the slope of the cost (5) in K, divided by aT."""
     b, drain = model.demand_growth, model.demand_growth + model.deterioration_rate
-    (R1, R2), T, e = model._net_rates, model.horizon / n, np.exp
+    (R1, R2), T, e = model._net_rates, cycle_length(model, n), np.exp
     start = np.arange(n - 1) * T
     empty = start + k * T  # the dates on which stock runs out
     total = model.unit_cost * (e(drain * empty - R2 * start) - e(b * empty - R2 * (start + T)))
@@ -38,12 +45,12 @@ def run(model: MehtaShah, n: Iterable[int] = range(1, 81), *, quadratic: bool = 
     (2, [2, 3])
     """
     check_kind(model, MehtaShah)
-    steps = []
-    for m in check_n(list(n), LIMIT).tolist():
+    steps, tried = [], check_n(list(n), LIMIT).tolist()
+    for m in tried:
         roots = printed_roots(model, m) if quadratic else [root(partial(slope, model, m), 0, 1)]
         for k in roots:
             if k is not None and 0 < k < 1:
                 steps.append({"n": m, "k": k, "value": float(printed_cost(model, m, k))})
     if not steps:
         raise ValueError("the procedure stops: for no n is there a root K between 0 and 1")
-    return outcome(steps, min(steps, key=lambda step: step["value"]))
+    return best_of(steps, tried)

@@ -5,8 +5,16 @@ from typing import Any
 import numpy as np
 from scipy.integrate import quad
 
+from eoqlib._parameters import check_k
 from eoqlib.models.rajoria import Rajoria
-from eoqlib.papers.procedures._outcome import LIMIT, Outcome, check_kind, outcome, root
+from eoqlib.papers.procedures._outcome import (
+    LIMIT,
+    Outcome,
+    check_kind,
+    cycle_length,
+    outcome,
+    root,
+)
 from eoqlib.papers.rajoria import printed_cost
 
 _AHEAD = 10
@@ -19,9 +27,9 @@ def slope(model: Rajoria, n: int, k: float, *, printed_signs: bool = False) -> f
     unless ``printed_signs`` is set. The last term is printed with no sign, and we add it.
     """
     alpha, gamma, delta = model.base_demand, model.demand_trend, model.impatience
-    R, T, e = model.net_discount_rate, model.horizon / n, np.exp
-    if R == 0 or delta == 0 or delta + R == 0:
-        raise ValueError("(13) divides by R, δ and δ + R, so none of them may be 0")
+    R, T, e = model.net_discount_rate, float(cycle_length(model, n)), np.exp
+    if min(abs(delta * R), abs(delta + R)) < 1e-8:
+        raise ValueError("(13) divides by R, δ and δ + R, and one of them is too near 0")
     x, sign = k * T, 1 if printed_signs else -1
 
     def drain(t: float) -> float:
@@ -44,7 +52,7 @@ def slope(model: Rajoria, n: int, k: float, *, printed_signs: bool = False) -> f
 
 def maximum_stock(model: Rajoria, n: int, k: float) -> float:
     """(15), with the upper limit kH/n that (5) and (16) have."""
-    return float(model._in_stock(np.asarray(k * model.horizon / n))[0])
+    return float(model._in_stock(check_k(k) * cycle_length(model, n))[0])
 
 
 def run(model: Rajoria) -> Outcome:

@@ -8,15 +8,23 @@ import numpy as np
 from eoqlib._integrals import Values
 from eoqlib._parameters import check_n
 from eoqlib.models.stochastic_inflation import StochasticInflation
-from eoqlib.papers.procedures._outcome import LIMIT, Outcome, check_kind, outcome, root
+from eoqlib.papers.procedures._outcome import (
+    LIMIT,
+    Outcome,
+    best_of,
+    check_case,
+    check_kind,
+    root,
+)
 from eoqlib.papers.stochastic_inflation.section_4_2 import _printed_sums, printed_profit
 
 
 def condition(model: StochasticInflation, n: int, x: Values, case: int) -> Values:
     """The left side less the right side of (4.2.3) for case 1, or (4.2.4) for case 2, at T₁ = x."""
+    check_case(case)
     p, c, s, theta = model.price, model.unit_cost, model.shortage_cost, model.deterioration_rate
     M, charge = model.credit_period, c * model.interest_charged
-    sums, stock = _printed_sums(model, np.asarray(n)), model.carrying_rate * c / theta + c
+    sums, stock = _printed_sums(model, check_n(n, LIMIT)), model.carrying_rate * c / theta + c
     right = stock + charge + p + s * sums.T + (p - c) * sums.K2 / sums.K1
     if case == 1:
         left = np.exp(theta * x) * (stock + charge * np.exp(-theta * M) + c * x)
@@ -27,8 +35,9 @@ def condition(model: StochasticInflation, n: int, x: Values, case: int) -> Value
 
 def curvature(model: StochasticInflation, n: int, x: Values, case: int) -> Values:
     """The second derivative of a case's profit at T₁ = x, as section 4.2.5 prints it."""
+    check_case(case)
     c, s, theta = model.unit_cost, model.shortage_cost, model.deterioration_rate
-    charge, K1 = c * model.interest_charged, _printed_sums(model, np.asarray(n)).K1
+    charge, K1 = c * model.interest_charged, _printed_sums(model, check_n(n, LIMIT)).K1
     stock = np.exp(theta * x) * (model.carrying_rate * c + 2 * c * theta)
     stock += theta * charge * np.exp(theta * (x - model.credit_period))
     if case == 1:
@@ -58,7 +67,7 @@ def run(model: StochasticInflation, n: Iterable[int] = range(2, 151)) -> Outcome
         raise ValueError(f"n must hold numbers from 2 up, since K₁ is 0 at n = 1, not {n!r}")
     steps = [_step(model, m, 1) for m in counts if model.horizon / m >= model.credit_period]
     steps += [_step(model, m, 2) for m in counts]
-    return outcome(steps, max(steps, key=lambda step: (step["value"], step["case"])))
+    return best_of(steps, counts, maximise=True)
 
 
 def _step(model: StochasticInflation, n: int, case: int) -> dict[str, Any]:

@@ -4,7 +4,14 @@ import numpy as np
 
 from eoqlib._integrals import Values
 from eoqlib.models.stochastic_inflation import StochasticInflation
-from eoqlib.papers.procedures._outcome import LIMIT, Outcome, check_kind, outcome
+from eoqlib.papers.procedures._outcome import (
+    LIMIT,
+    Outcome,
+    check_case,
+    check_kind,
+    cycle_length,
+    outcome,
+)
 from eoqlib.papers.stochastic_inflation._profit import profit
 from eoqlib.papers.stochastic_inflation.section_4_3 import _sums, check_periods, printed_table
 
@@ -16,6 +23,7 @@ def derivatives(model: StochasticInflation, n: int, x: float, case: int) -> dict
     n fixed, the horizon nT and the change of period n₁T must move with it.
     """
     _, second = check_periods(model)
+    check_case(case)
     n1 = np.ceil(n * second.start / model.horizon)
 
     def at(x: float, T: float) -> Values:
@@ -23,7 +31,7 @@ def derivatives(model: StochasticInflation, n: int, x: float, case: int) -> dict
         sums = _sums(moved, np.array([n]), recovered=False, rounding=lambda _: np.array([n1]))
         return profit(moved, sums, x, case, sums.T).item()
 
-    T, h = model.horizon / n, 1e-4
+    T, h = float(cycle_length(model, n)), 1e-4
     found = {}
     for name, before, after in (
         ("T₁", at(x - h, T), at(x + h, T)),
@@ -49,8 +57,7 @@ def run(model: StochasticInflation, case: int, *, whole_periods: bool = False) -
     _, second = check_periods(model)
     if model.deterioration_rate == 0:
         raise ValueError("section 4.3 divides by θ, so deterioration_rate may not be 0")
-    if case not in (1, 2):
-        raise ValueError(f"case must be 1 or 2, not {case!r}")
+    check_case(case)
     n = np.arange(1, LIMIT + 1)
     if whole_periods:
         n1 = n * second.start / model.horizon

@@ -6,9 +6,10 @@ import numpy as np
 from scipy.optimize import newton
 
 from eoqlib._integrals import Values
+from eoqlib._parameters import check_k
 from eoqlib.models.uthayakumar_geetha import UthayakumarGeetha
-from eoqlib.papers.procedures._outcome import LIMIT, Outcome, check_kind, outcome
-from eoqlib.papers.uthayakumar_geetha import printed_cost
+from eoqlib.papers.procedures._outcome import LIMIT, Outcome, check_kind, cycle_length, outcome
+from eoqlib.papers.uthayakumar_geetha import check_divisors, printed_cost
 
 
 def _scale(model: UthayakumarGeetha, n: Values) -> Values:
@@ -20,7 +21,7 @@ def _scale(model: UthayakumarGeetha, n: Values) -> Values:
 def slope(model: UthayakumarGeetha, n: Values, k: Values) -> Values:
     """The left side of (19): the slope of the cost (18) in k."""
     b, theta, td = model.stock_sensitivity, model.deterioration_rate, model.fresh_time
-    delta, R, T, e = model.backlog_fraction, model.net_discount_rate, model.horizon / n, np.exp
+    delta, R, T, e = model.backlog_fraction, model.net_discount_rate, cycle_length(model, n), np.exp
     x = k * T
     growth = e((theta + b) * (x - td))
     held = (e(b * td) - e(-R * td)) * growth / (b + R)
@@ -36,7 +37,7 @@ def slope(model: UthayakumarGeetha, n: Values, k: Values) -> Values:
 def curvature(model: UthayakumarGeetha, n: Values, k: Values, *, purchases: bool = True) -> Values:
     """The second derivative of (18) in k. The appendix prints it without the ``purchases`` term."""
     b, theta, td = model.stock_sensitivity, model.deterioration_rate, model.fresh_time
-    delta, R, T, e = model.backlog_fraction, model.net_discount_rate, model.horizon / n, np.exp
+    delta, R, T, e = model.backlog_fraction, model.net_discount_rate, cycle_length(model, n), np.exp
     x = k * T
     growth = (theta + b) * e((theta + b) * (x - td))
     held = (e(b * td) - e(-R * td)) * growth / (b + R)
@@ -52,7 +53,12 @@ def curvature(model: UthayakumarGeetha, n: Values, k: Values, *, purchases: bool
 
 def maximum_stock(model: UthayakumarGeetha, n: int, k: float) -> float:
     """(9), which supposes that stock outlasts the fresh time."""
-    stale = k * model.horizon / n - model.fresh_time
+    stale = check_k(k) * cycle_length(model, n) - model.fresh_time
+    if stale < 0:
+        raise ValueError(
+            f"at n = {n} and k = {k:.4g} stock runs out while still fresh, "
+            "which the paper's equations do not cover"
+        )
     return float(model._stock(np.asarray(model.fresh_time), np.asarray(stale))[0])
 
 
@@ -68,9 +74,7 @@ def run(model: UthayakumarGeetha) -> Outcome:
     (12, 0.266832, 13)
     """
     check_kind(model, UthayakumarGeetha)
-    b, R = model.stock_sensitivity, model.net_discount_rate
-    if 0 in (b, R, b + R, model.deterioration_rate + b + R):
-        raise ValueError("(18) divides by b, R, b + R and θ + b + R, so none of them may be 0")
+    check_divisors(model)
     steps = [_step(model, 1)]
     for n in range(2, LIMIT + 1):
         steps.append(_step(model, n))
@@ -90,11 +94,6 @@ def _step(model: UthayakumarGeetha, n: int) -> dict[str, Any]:
         )
     if not (result.converged and 0 <= k <= 1):
         raise ValueError(f"the procedure stops at n = {n}: Newton's method finds no k from 0 to 1")
-    if k * model.horizon / n < model.fresh_time:
-        raise ValueError(
-            f"the procedure stops at n = {n}: stock runs out while still fresh, "
-            "which the paper's equations do not cover"
-        )
     return {
         "n": n,
         "k": k,

@@ -21,6 +21,16 @@ from eoqlib.papers.stochastic_inflation.section_4_3 import _mgf, check_periods
 class _Jumping(StochasticInflation):
     """Private, because simulate and the search's bound on n suppose an index with no jump."""
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        t = np.linspace(0, self.horizon, 129)
+        negative = self._worth(t, t)[1] < 0
+        if negative.any():
+            raise ValueError(
+                "under the thesis's index, expected demand, weighted by price, turns negative by "
+                f"time {t[negative][0]:.4g}; lower price_sensitivity, the horizon or inflation"
+            )
+
     def _worth(self, paid: Array, wanted: Array) -> tuple[Array, Array]:
         first, second = check_periods(self)
         change = second.start * (1 - 1e-12)  # a cycle that starts at H₁ is in the second period

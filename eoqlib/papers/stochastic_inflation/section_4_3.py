@@ -93,9 +93,14 @@ def printed_table(
     return _tabulate(model, m, _sums(model, m, recovered=False, rounding=rounding))
 
 
+def _most_cycles(model: StochasticInflation) -> int:
+    """⌈H/M⌉. The thesis states no such limit, but some of its rows need it."""
+    return int(np.ceil(model.horizon / model.credit_period))
+
+
 def recovered_table(model: StochasticInflation, rounding: Rounding = np.ceil) -> pd.DataFrame:
     """The same with the last cycle's variance terms as the tables need them, for n up to ⌈H/M⌉."""
-    n = np.arange(1, int(np.ceil(model.horizon / model.credit_period)) + 1)
+    n = np.arange(1, _most_cycles(model) + 1)
     return _tabulate(model, n, _sums(model, n, recovered=True, rounding=rounding))
 
 
@@ -141,6 +146,9 @@ def recompute(
     rows = _recovered(used, np.ceil).query(f"case == {case}")
     profits = dict(zip(rows.n, rows.profit, strict=True))
     n, matched = int(shown["n"]), given("profit", recovered)
+    derived = follows(shown, (model.credit_period, model.horizon / n), _BASE_PROFIT)
+    if n == _most_cycles(model):
+        derived["n"], fitted["n"] = lambda _: n, "n is at most ⌈H/M⌉"
     return Row(
         printed,
         recovered,
@@ -148,7 +156,7 @@ def recompute(
         places,
         fitted=fitted,
         supplied=dict.fromkeys(needs_up, "n₁ is rounded up"),
-        follows=follows(shown, (model.credit_period, model.horizon / n), _BASE_PROFIT),
+        follows=derived,
         refutation=refute(n, profits, "profit", matched=matched, maximise=True),
     )
 
