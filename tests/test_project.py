@@ -1,6 +1,7 @@
 """The layering of the package, what it ships, and the state of the stored notebooks."""
 
 import json
+import re
 import subprocess
 import sys
 
@@ -45,6 +46,15 @@ def test_every_printed_table_is_in_the_book(paper):
     for table in paper.numbers().table.unique():
         assert f"<strong>{table}</strong>" in stored
     assert stored.count("{exercise}") == stored.count("{solution-start}") >= 4 * len(names)
+
+
+@pytest.mark.parametrize("notebook", NOTEBOOKS.values(), ids=NOTEBOOKS)
+def test_no_computed_number_is_taken_for_a_list_marker(notebook):
+    """Markdown drops a number that starts a line and ends a sentence."""
+    for output in (output for cell in notebook["cells"] for output in cell.get("outputs", [])):
+        text = "".join(output.get("data", {}).get("text/markdown", ""))
+        markers = [int(number) for number in re.findall(r"(?m)^(\d+)[.)](?:\s|$)", text)]
+        assert markers == list(range(1, len(markers) + 1))
 
 
 @pytest.mark.parametrize("notebook", NOTEBOOKS.values(), ids=NOTEBOOKS)
