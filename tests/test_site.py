@@ -187,7 +187,7 @@ def download(page, link):
 def test_downloads(visit, served):
     page = visit("method", served)
     data = download(page, page.get_by_role("link", name="whole audit"))
-    audit = pd.read_csv(io.BytesIO(data), dtype={"printed": str})
+    audit = pd.read_csv(io.BytesIO(data), dtype={"printed": str}, keep_default_na=False)
     pd.testing.assert_frame_equal(audit, eoqlib.audit())
 
     page = visit("assignments", served)
