@@ -23,3 +23,12 @@ class TwoRateModel(Model):
         """R₁ and R₂: the discount rate less each inflation rate."""
         r = self.discount_rate
         return r - self.internal_inflation, r - self.external_inflation
+
+    @property
+    def _cost_classes(self) -> list[tuple[float, float, float]]:
+        """The net discount rate, holding cost and shortage cost: internal, then external."""
+        R1, R2 = self._net_rates
+        return [
+            (R1, self.internal_holding_cost, self.internal_shortage_cost),
+            (R2, self.external_holding_cost, self.external_shortage_cost),
+        ]

@@ -44,7 +44,7 @@ def _purchases(model: MehtaShah, start: Values, T: Values, k: Values) -> Array:
 def printed_cost(model: MehtaShah, n: Values, k: Values) -> Array:
     """(5), from the integrals of (1) to (4). Each sum over j is a geometric series."""
     a, b, theta = model.base_demand, model.demand_growth, model.deterioration_rate
-    (R1, R2), T = model._net_rates, model.horizon / np.asarray(n)
+    (_, R2), T = model._net_rates, model.horizon / np.asarray(n)
     last, x, y = model.horizon - T, k * T, (1 - k) * T
 
     def early(rate: float) -> Array:  # Σ exp(rate·(j - 1)T) for j = 1, ..., n - 1
@@ -54,10 +54,7 @@ def printed_cost(model: MehtaShah, n: Values, k: Values) -> Array:
     backlog = early(b - R2) * np.exp(b * x - R2 * T) * line(b, y)
     cost = _ordering(model, n) + a * model.unit_cost * (stock + backlog)
     cost += _purchases(model, last, T, 1)
-    for R, holding, shortage in (
-        (R1, model.internal_holding_cost, model.internal_shortage_cost),
-        (R2, model.external_holding_cost, model.external_shortage_cost),
-    ):
+    for R, holding, shortage in model._cost_classes:
         u, v = theta + b - R, b - R
         held = early(u) * triangle(0, u, x) + np.exp(u * last) * triangle(0, u, T)
         cost += a * (holding * held + shortage * early(v) * np.exp(v * x) * triangle(v, 0, y))
@@ -78,13 +75,10 @@ def printed_roots(model: MehtaShah, n: int) -> Array:
         model.demand_growth + model.deterioration_rate,
         model.horizon / n,
     )
-    (R1, R2), t = model._net_rates, np.arange(n - 1) * T  # t = (j - 1)T
+    (_, R2), t = model._net_rates, np.arange(n - 1) * T  # t = (j - 1)T
     early, late = model.unit_cost * np.exp(-R2 * t), model.unit_cost * np.exp(-R2 * (t + T))
     X = Y = Z = 0 * t  # each without its common factor aT
-    for R, c1, c2 in (
-        (R1, model.internal_holding_cost, model.internal_shortage_cost),
-        (R2, model.external_holding_cost, model.external_shortage_cost),
-    ):
+    for R, c1, c2 in model._cost_classes:
         u, v = drain - R, b - R
         X = X + T**2 * (c1 * u + (early * drain**2 - late * b**2) / 2 + c2 * v * (1 - T * v / 2))
         Y = Y + T * (c1 * (1 + 2 * u * t) + c2 * (1 + v * t - v * T - v**2 * t * T))

@@ -43,24 +43,23 @@ def _held(model: RoyChaudhuri, R: float, x: Values) -> Values:
     return W * (1 - beta) * x ** (g + 1) * (1 / (2 - beta) + second * R * x + third * (R * x) ** 2)
 
 
+def _copies(model: RoyChaudhuri, R: float, T: Values) -> Array:
+    """Σ exp(-R(j - 1)T) over the cycles."""
+    return line(-R, model.horizon) / line(-R, T)
+
+
 def printed_cost(model: RoyChaudhuri, n: Values, k: Values) -> Array:
     """(10), with R₂ in the purchase term as Appendix II has it."""
     (_, g, W), (R1, R2), D = _powers(model), model._net_rates, model.shortage_demand
     T = model.horizon / np.asarray(n)
     y, x = k * T, (1 - k) * T
 
-    def copies(R: float) -> Array:  # Σ exp(-R(j - 1)T)
-        return line(-R, model.horizon) / line(-R, T)
-
-    cost = model.order_cost * np.exp(-R1 * y) * copies(R1)
-    cost += model.unit_cost * (D * y + W * x**g) * np.exp(-R2 * y) * copies(R2)
-    for R, holding, shortage in (
-        (R1, model.internal_holding_cost, model.internal_shortage_cost),
-        (R2, model.external_holding_cost, model.external_shortage_cost),
-    ):
+    cost = model.order_cost * np.exp(-R1 * y) * _copies(model, R1, T)
+    cost += model.unit_cost * (D * y + W * x**g) * np.exp(-R2 * y) * _copies(model, R2, T)
+    for R, holding, shortage in model._cost_classes:
         owed = D * triangle(-R, 0, y)  # Appendix III, in a form that allows R = 0
         held = np.exp(-R * T) * _held(model, R, x)
-        cost += (holding * held + shortage * owed) * copies(R)
+        cost += (holding * held + shortage * owed) * _copies(model, R, T)
     return cost
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any
 
 import pandas as pd
 from scipy.optimize import brentq
@@ -11,7 +11,6 @@ from eoqlib._integrals import Array, Values
 from eoqlib._parameters import check_n
 from eoqlib.models._base import Model
 
-M = TypeVar("M", bound=Model)
 LIMIT = 1000  # a procedure that has not stopped by this n is refused
 
 
@@ -52,7 +51,7 @@ def check_case(case: object) -> None:
         raise ValueError(f"case must be 1 or 2, not {case!r}")
 
 
-def check_kind(model: object, kind: type[M]) -> None:
+def check_kind(model: object, kind: type[Model]) -> None:
     if not isinstance(model, kind):
         raise TypeError(f"model must be a {kind.__name__}, not a {type(model).__name__}")
 

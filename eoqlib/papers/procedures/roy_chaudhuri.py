@@ -15,21 +15,7 @@ from eoqlib.papers.procedures._outcome import (
     check_kind,
     cycle_length,
 )
-from eoqlib.papers.roy_chaudhuri import _held, _powers, lemma_2, printed_cost
-
-
-def _classes(model: RoyChaudhuri) -> list[tuple[float, float, float]]:
-    """The net discount rate, holding cost and shortage cost of the two classes of cost."""
-    R1, R2 = model._net_rates
-    return [
-        (R1, model.internal_holding_cost, model.internal_shortage_cost),
-        (R2, model.external_holding_cost, model.external_shortage_cost),
-    ]
-
-
-def _copies(model: RoyChaudhuri, R: float, T: Values) -> Array:
-    """Σ exp(-R(j - 1)T) over the cycles."""
-    return line(-R, model.horizon) / line(-R, T)
+from eoqlib.papers.roy_chaudhuri import _copies, _held, _powers, lemma_2, printed_cost
 
 
 def slope(model: RoyChaudhuri, n: Values, k: Values) -> Array:
@@ -40,7 +26,7 @@ def slope(model: RoyChaudhuri, n: Values, k: Values) -> Array:
     bought = D * (1 - R2 * y) - W * (g * x ** (beta * g) + R2 * x**g)
     total = model.unit_cost * bought * np.exp(-R2 * y) * _copies(model, R2, T)
     total -= R1 * model.order_cost * np.exp(-R1 * y) * _copies(model, R1, T)
-    for R, holding, shortage in _classes(model):
+    for R, holding, shortage in model._cost_classes:
         held = W * x**g * (1 + R * x / (2 - beta) + (R * x) ** 2 / (2 * (3 - 2 * beta)))
         cycle = shortage * D * line(-R, y) - holding * np.exp(-R * T) * held
         total += cycle * _copies(model, R, T)
@@ -54,7 +40,7 @@ def curvature(model: RoyChaudhuri, n: Values, k: Values) -> Array:
     y, x = k * T, (1 - k) * T
     total = model.unit_cost * corrected_f(model, T, k) * np.exp(-R2 * y) * _copies(model, R2, T)
     total += R1**2 * model.order_cost * np.exp(-R1 * y) * _copies(model, R1, T)
-    for R, holding, shortage in _classes(model):
+    for R, holding, shortage in model._cost_classes:
         held = W * g * x ** (beta * g) * (1 + R * x + (R * x) ** 2 / 2)
         cycle = shortage * D * np.exp(-R * y) + holding * np.exp(-R * T) * held
         total += cycle * _copies(model, R, T)
@@ -80,7 +66,7 @@ def lemma_1(model: RoyChaudhuri, n: Values, k: Values) -> Array:
     bought = model.unit_cost * (D * y + W * x**g) * np.exp(-R2 * y)
     running = sum(
         holding * np.exp(-R * T) * _held(model, R, x) + shortage * D * triangle(-R, 0, y)
-        for R, holding, shortage in _classes(model)
+        for R, holding, shortage in model._cost_classes
     )
     return -bought / running
 
@@ -121,13 +107,14 @@ def _step(model: RoyChaudhuri, n: int) -> dict[str, Any] | None:
     if not slope(model, n, 0.0) < 0 < slope(model, n, 1 - 1e-12):
         return None
     k, iterations = _newton(model, n)
-    if curvature(model, n, k) <= 0:
+    bend = float(curvature(model, n, k))
+    if bend <= 0:
         raise ValueError(f"the procedure stops at n = {n}: Newton's method finds no minimum")
     return {
         "n": n,
         "k": k,
         "value": float(printed_cost(model, n, k)),
-        "curvature": float(curvature(model, n, k)),
+        "curvature": bend,
         "F": lemma_2(model, model.horizon / n, k),
         "iterations": iterations,
     }
