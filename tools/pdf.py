@@ -21,7 +21,7 @@ PDF = BUILD / "eoq-companion.pdf"
 _FOOTER = '<div class="pageNumber" style="width:100%;text-align:center;font-size:9px"></div>'
 _STYLE = """
 body { display: block; }
-.eoq-chapter + .eoq-chapter { break-before: page; }
+.eoq-chapter + .eoq-chapter, #contents { break-before: page; }
 .eoq-table, .pst-scrollable-table-container, div.math { overflow: visible !important; }
 .eoq-compare > summary, .eoq-solution > summary { list-style: none; }
 """
@@ -58,7 +58,7 @@ def whole_book() -> str:
     names = page_names()
     front, *rest = (chapter(name, names) for name in names)
     titles = (f'<a href="#{page["id"]}">{escape(page.select("h1")[0].text)}</a>' for page in rest)
-    contents = f"<h2>Contents</h2><ol><li>{'</li><li>'.join(titles)}</li></ol>"
+    contents = f"<h2 id='contents'>Contents</h2><ol><li>{'</li><li>'.join(titles)}</li></ol>"
     front.append(BeautifulSoup(contents, "html.parser"))
     return "".join(map(str, [front, *rest]))
 
