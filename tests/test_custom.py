@@ -256,3 +256,10 @@ def test_extremes_get_an_answer_or_a_reason():
         eoqlib.solve(SHOP.replace(order_cost=1e-9))
     assert pickle.loads(pickle.dumps(PLAIN)) in {PLAIN}
     assert "function of t, growth" in SHOP._repr_html_()
+
+
+def test_stock_that_nobody_demands_cannot_overflow():
+    brief = PLAIN.replace(demand=lambda age: 100 if age < 1 else 0, deterioration_rate=0.5)
+    bought = 200 * math.expm1(0.5)
+    held = (bought - 100) / 0.5
+    assert brief.replace(horizon=2000).value(1, 1) == pytest.approx(70 + bought + 2 * held)

@@ -84,6 +84,36 @@ def test_a_model_with_no_steady_best_is_refused(model, message):
         eoqlib.solve_steady(model)
 
 
+SHOP = eoqlib.Custom(horizon=1, order_cost=70, unit_cost=4, holding_cost=1.5, demand=150)
+
+
+@pytest.mark.parametrize(
+    ("demand", "spoiling", "message"),
+    [
+        (lambda age: max(0, 200 - 20 * age), 0.1, r"never to order again.*cycle_length=0\.7056"),
+        (lambda age: max(0, 200 - 20 * age), lambda age: 0.1 * age, r"never.*length=0\.7707"),
+        (lambda age: 200 * math.exp(-0.1 * age), 0.05, "never to order again"),
+        (lambda age: 200 * math.exp(-0.1 * age), 0.099, "still falling.*overflows.*local minimum"),
+    ],
+)
+def test_the_point_of_overflow_is_not_an_optimum(demand, spoiling, message):
+    with pytest.raises(ValueError, match=message):
+        eoqlib.solve_steady(SHOP.replace(demand=demand, deterioration_rate=spoiling))
+
+
+def test_a_best_length_just_before_overflow():
+    expiring = SHOP.replace(order_cost=7000, deterioration_rate=1e6, fresh_time=1.1)
+    assert eoqlib.solve_steady(expiring).cycle_length == pytest.approx(1.1, rel=1e-4)
+
+
+def test_a_rule_that_fails_before_the_best_cycle_is_refused_with_the_cure():
+    shop = SHOP.replace(holding_cost=0.2, shortage_cost=5, lost_sale_cost=8)
+    with pytest.raises(ValueError, match=r"cannot be found.* 1\.111.*backlog_fraction.*max\(0, "):
+        eoqlib.solve_steady(shop.replace(backlog_fraction=lambda wait: 1 - 0.9 * wait))
+    cured = shop.replace(backlog_fraction=lambda wait: max(0, 1 - 0.9 * wait))
+    assert eoqlib.solve_steady(cured).cycle_length == pytest.approx(2.18614, rel=1e-5)
+
+
 def test_a_given_length_or_k_is_kept():
     shop = PLAIN.replace(shortage_cost=5)
     by_hand = 8 / 2 + 3900 + 1300 * (0.225 * 1.5**2 + 5 * 0.5**2) / 2 / 2

@@ -46,8 +46,9 @@ def solve_steady(
 
     A ``cycle_length`` or ``k`` that you give is kept, so giving both prices that policy.
     The model's horizon is ignored. If one of its functions stops being valid at some greater
-    age, only shorter cycles are considered. If never ordering again is cheaper than any cycle,
-    as it can be when sales are cheap to lose, the error says so and gives any local minimum.
+    age or wait, only cycles shorter than that are considered. If never ordering again is cheaper
+    than any cycle, as it can be when demand dies away or sales are cheap to lose, the error says
+    so and gives any local minimum.
 
     >>> shop = eoqlib.Custom(horizon=1, order_cost=8, holding_cost=0.225, demand=1300)
     >>> best = eoqlib.solve_steady(shop)
@@ -77,12 +78,15 @@ def solve_steady(
         return best
     if rates.argmin() == 0 and len(rates) > 1:
         raise ValueError(f"the best cycle is shorter than {lengths[0]:.0e}; check order_cost")
-    reason = "so it is cheapest never to order again"
-    if problem:
-        reason = f"up to a length of {lengths[-1]:.4g}, beyond which {problem}"
     dip = f". There is a local minimum at {best}" if best else ""
+    if problem:
+        raise ValueError(
+            f"the best cycle cannot be found: the cost rate is still falling at a length of "
+            f"{lengths[-1]:.4g}, and longer cycles cannot be priced, because {problem}{dip}"
+        )
     raise ValueError(
-        f"no cycle length is best: the cost rate falls as cycles grow long, {reason}{dip}"
+        "no cycle length is best: the cost rate falls as cycles grow long, so it is cheapest "
+        f"never to order again{dip}"
     )
 
 
@@ -93,7 +97,10 @@ def _price(model: Steady, T: Array, k: float | None) -> tuple[Array, Array]:
 
 
 def _scan(model: Steady, k: float | None) -> tuple[Array, Array, ValueError | None]:
-    """Rising lengths, their cost rates, and any error that stopped the scan."""
+    """Rising lengths, their cost rates, and any error that stopped the scan.
+
+    Overflow stops it too. Taken as a high cost, it would pass for the far side of a valley.
+    """
     R = model.net_discount_rate
     to_beat = _price(model, np.array([min(model.horizon, 1, 1 / (abs(R) + 1e-300))]), k)[1]
     too_short = model.order_cost / stream(2 * _LENGTHS, discount=R) > to_beat  # by orders alone
@@ -101,21 +108,22 @@ def _scan(model: Steady, k: float | None) -> tuple[Array, Array, ValueError | No
     lengths, rates, step, problem = np.empty(0), np.empty(0), 8, None
     while len(T := waiting[:step]):
         try:
-            rates = np.append(rates, _price(model.replace(horizon=T[-1]), T, k)[1])
+            found = _price(model.replace(horizon=T[-1]), T, k)[1]
+            if np.isinf(found).any():
+                raise ValueError("the stock or its cost overflows")
         except ValueError as error:
             step, problem = max(step // 2, 1), error
             if len(T) > 1:
                 continue
-            if not len(rates) or rates[-1] > rates.min() or T[0] < 1.001 * lengths[-1]:
+            is_rising = len(rates) > 1 and rates[-1] > rates[-2]
+            if not len(rates) or T[0] < (1.2 if is_rising else 1.000001) * lengths[-1]:
                 break
             waiting = np.array([np.sqrt(lengths[-1] * T[0]), T[0]])  # creep up to the edge
             continue
-        lengths, waiting = np.append(lengths, T), waiting[len(T) :]
-        if np.isfinite(rates).any() and np.isinf(rates[-1]):
-            break
+        lengths, rates, waiting = np.append(lengths, T), np.append(rates, found), waiting[len(T) :]
         if T[-1] > _BEYOND * lengths[rates.argmin()]:
             waiting, step = waiting[(waiting >= 16 * T[-1]) | (waiting == waiting[-1:])], 1
-    if not np.isfinite(rates).any():
+    if not len(rates):
         raise problem or ValueError(OVERFLOW)
     return lengths, rates, problem
 

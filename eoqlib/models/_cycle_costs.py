@@ -42,7 +42,8 @@ class CycleCosts:
         worth = np.exp(-R * (self._start[cycle] + age))
         # A unit on hand at this age was exp(g) units at delivery.
         g = panels.running(spoiling + m.stock_sensitivity)
-        opening, left = demand * np.exp(g), np.exp(-g) * worth
+        opening = np.where(demand > 0, demand * np.exp(g), 0)  # no stock, even if exp overflows
+        left = np.exp(-g) * worth
         held = opening * panels.running(holding_cost * left)
         spoilt = opening * panels.running(spoiling * left)
         backlog = demand * staying

@@ -155,6 +155,9 @@ class Function:
         try:
             return self.allowed("", float(value) if isinstance(value, bool | np.bool_) else value)
         except (TypeError, ValueError):
+            is_negative = isinstance(value, float | int) and value < 0
+            advice = ". If it should stop at 0, write max(0, ...) around it" if is_negative else ""
             raise ValueError(
                 f"{self.name}({', '.join(shown)}) must be {self.allowed.words}, not {value!r}"
+                + advice
             ) from None

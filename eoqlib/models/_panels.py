@@ -108,7 +108,8 @@ class Panels:
             function, panel = np.unravel_index(np.nanargmax(share * failed), share.shape)
             raise ValueError(
                 f"{names[int(function)]} cannot be integrated to six digits near {where} = "
-                f"{self.low[panel]:.6g}: it is too steep or too ragged there, or it is random"
+                f"{self.low[panel]:.6g}: it is too steep or too ragged there, or it is random. "
+                "A function may be infinite only at its start, which for spoiling is fresh_time"
             )
 
     def totals(self, f: Array) -> Array:
