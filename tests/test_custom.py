@@ -263,3 +263,35 @@ def test_stock_that_nobody_demands_cannot_overflow():
     bought = 200 * math.expm1(0.5)
     held = (bought - 100) / 0.5
     assert brief.replace(horizon=2000).value(1, 1) == pytest.approx(70 + bought + 2 * held)
+
+
+@pytest.mark.parametrize(
+    "job",
+    [
+        eoqlib.solve,
+        eoqlib.free_schedule,
+        lambda model: model.value(3, 1),
+        lambda model: model.replace(order_cost=5),
+        lambda model: eoqlib.solve_all([model]),
+        lambda model: eoqlib.simulate(model, 3, 1),
+    ],
+)
+def test_a_function_that_changes_behind_the_model_s_back_is_refused(job):
+    x = 1
+    rules = [lambda: 100 * x, lambda t: 100 + x * t, lambda t: 900 if x < t < x + 0.002 else 100]
+    models = [PLAIN.replace(demand=rule) for rule in rules]
+    x = 2
+    for model in models:
+        with pytest.raises(ValueError, match=r"demand no longer gives.* parameters"):
+            job(model)
+    assert models[0].replace(demand=rules[0]).value(1, 1) == pytest.approx(70 + 600 + 1800)
+
+
+def test_a_rate_that_starts_late_and_infinite_is_pointed_to_fresh_time():
+    def late(age):
+        return 0.05 * (age - 0.2) ** -0.5 if age > 0.2 else 0
+
+    with pytest.raises(ValueError, match="fresh_time"):
+        eoqlib.solve(PLAIN.replace(deterioration_rate=late))
+    shop = PLAIN.replace(deterioration_rate=late, fresh_time=0.2)
+    assert shop.value(3, 1) == pytest.approx(eoqlib.simulate(shop, 3, 1).value)

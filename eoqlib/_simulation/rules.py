@@ -121,6 +121,7 @@ def _(m: Custom, start: Array, length: Array) -> Rules:
             return 0.0
         return rate("deterioration_rate", age, m.fresh_time)
 
+    m._scan.refuse_if_changed()
     worth, usual = _at(m.net_discount_rate, start), m._scan.means["holding_cost"] or 1.0
     return Rules(
         demand=lambda t, q: rate("demand", t) + m.stock_sensitivity * q,

@@ -1,10 +1,11 @@
 """A close look at each of a reader's functions over the whole horizon, when a model is made.
 
 It refuses bad values at once. It also finds narrow features, such as one day's promotion, that
-could slip between the nodes of a long cycle.
+could slip between the nodes of a long cycle. It keeps a few values, to notice if a function
+later changes behind the model's back.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -27,11 +28,15 @@ class Scan:
     means: dict[str, float] = field(default_factory=dict)
     #: Whether a function has a kink, a step or a narrow bump, other than at its start.
     is_sudden: bool = False
+    _seen: list[tuple[Function, Array, Array]] = field(default_factory=list)
 
     def add(self, function: Function, horizon: float, youngest: float) -> None:
         """Look at a function, at ages from ``youngest`` on."""
-        if not function.uses or youngest >= horizon:
-            self.means[function.name] = 0.0 if function.uses else function(t=np.ones(1))[0]
+        if not function.uses:
+            self.means[function.name] = self._remember(function, np.ones(1))[0]
+            return
+        if youngest >= horizon:
+            self.means[function.name] = 0.0
             return
         # A function of both is followed along two lines: age = t, and age = t/16 past youngest.
         for slope in (1 / 16, 1) if len(function.uses) > 1 else (1,):
@@ -45,6 +50,27 @@ class Scan:
             for name in function.uses:
                 found = youngest + slope * (cuts - youngest) if name == "age" else cuts
                 self.cuts[name] = np.union1d(self.cuts[name], found)
+        x = youngest + (horizon - youngest) * _SAMPLES
+        x = x[(youngest < x) & (x < horizon)]
+        self._remember(function, np.append(x[::64], x[np.searchsorted(x[:-1], cuts)]))
+
+    def _remember(self, function: Function, x: Array) -> Array:
+        values = function(t=x, age=x, wait=x)
+        if callable(function.given):
+            self._seen.append((function, x, values))
+        return values
+
+    def refuse_if_changed(self, but: Collection[str] = ()) -> None:
+        """A function that reads a variable outside itself, as in a loop, changes when that does."""
+        for function, x, then in self._seen:
+            if function.name in but:
+                continue
+            if (abs(function(t=x, age=x, wait=x) - then) > 1e-12 * then).any():
+                raise ValueError(
+                    f"{function.name} no longer gives the values that it gave when the model was "
+                    "made. If it reads a variable that has since changed, such as a loop's, make "
+                    "that an argument of the function and give its value in parameters"
+                )
 
     def within(self, start: Array, length: Array) -> tuple[Array, Array]:
         """The cuts that fall in some cycles: each one's cycle, and its age there."""

@@ -108,6 +108,7 @@ class Custom(Model):
         check_names(
             type(self), changes.keys() - self.__dataclass_fields__.keys(), TypeError, also=named
         )
+        self._scan.refuse_if_changed(but=changes)
         moved = {name: changes.pop(name) for name in named if name in changes}
         return super().replace(**changes | {"parameters": {**named, **moved}})
 
@@ -125,6 +126,7 @@ class Custom(Model):
 
     def _weights(self, cycles: Cycles) -> tuple[Any, ...]:
         """The orders' weight, the cycles' costs, and the row and number of copies of those."""
+        self._scan.refuse_if_changed()
         orders = np.asarray(cycles.discounted(self.net_discount_rate))
         if self._uses_date:
             rows = np.arange(orders.size).reshape(orders.shape)
