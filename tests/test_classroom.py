@@ -205,7 +205,7 @@ def test_a_plain_folder_and_list_where_the_instructor_settles_who_is_who(ran, tm
     run(tmp_path, None, *options)
     assert not (tmp_path / "gradebook-files/import.csv").exists()
 
-    bob["latest"], cat["student_id"] = "Yes", "8"
+    ann["latest"], bob["latest"], cat["student_id"] = "no", "Yes", "8"
     resave(tmp_path, rows)
     for _ in range(2):
         run(tmp_path, None, *options)
@@ -363,6 +363,91 @@ def test_adjustments_added_rows_and_empty_columns(ran, tmp_path, capsys):
     assert "adjustment of -2.5" in (tmp_path / "gradebook-files/feedback/for-a.html").read_text(
         encoding="utf-8"
     )
+
+
+def type_in(folder, rows, typed):
+    """Type some cells into the rows of some files, and return what is then imported."""
+    for file, cells in typed.items():
+        rows.setdefault(file, {}).update(cells)
+    resave(folder, rows)
+    first = totals(folder)
+    assert totals(folder) == first
+    return first
+
+
+UNDECIDED = "type yes in it and no in any other. See 'a'"
+
+
+def test_an_added_row_and_a_file_of_one_student_need_a_choice(ran, tmp_path, capsys):
+    rows, _ = totals(tmp_path, {"a.ipynb": notebook("a")})
+    typed = {"a.ipynb": {"written": "0"}, "": {"student_id": "a", "total": "19"}}
+    rows, imported = type_in(tmp_path, rows, typed)
+    assert not imported and UNDECIDED in capsys.readouterr().out
+    rows, imported = type_in(tmp_path, rows, {"a.ipynb": {"latest": "no"}})
+    assert imported == {"a": "19"}
+    typed = {"a.ipynb": {"latest": "yes"}, "": {"latest": "No"}}
+    assert type_in(tmp_path, rows, typed)[1] == {"a": "14"}
+
+
+@pytest.mark.parametrize(
+    ("cells", "total", "reason"),
+    [
+        ({"score": "10", "written": "4", "adjustment": "-1"}, "13", ""),
+        ({"written": "4"}, None, "no total yet"),
+        ({"total": "21"}, None, "not from 0 to 20"),
+        ({"score": "10", "written": "4", "total": "9"}, None, "not the sum"),
+        ({"total": "9", "latest": "no"}, None, "just one of their rows"),
+    ],
+)
+def test_an_added_row_is_imported_or_named(ran, tmp_path, capsys, cells, total, reason):
+    rows, _ = totals(tmp_path, {"a.ipynb": notebook("a")})
+    assert type_in(tmp_path, rows, {"": {"student_id": "c", **cells}})[1].get("c") == total
+    named = [line for line in capsys.readouterr().out.splitlines() if "'c'" in line]
+    assert bool(named) == bool(reason) and all(reason in line for line in named)
+
+
+def test_a_resubmission_can_be_refused_after_it_replaces_the_marked_file(ran, tmp_path, capsys):
+    old, new = "a_11_501_work.ipynb", "a_LATE_11_502_work-1.ipynb"
+    rows, _ = totals(tmp_path, {old: notebook("a", 0)})
+    type_in(tmp_path, rows, {old: {"written": "5"}})
+    rows, _ = totals(tmp_path, {new: notebook("a")})
+    rows, imported = type_in(
+        tmp_path, rows, {old: {"latest": "yes", "note": ""}, new: {"written": "6"}}
+    )
+    assert not imported and UNDECIDED in capsys.readouterr().out
+    assert type_in(tmp_path, rows, {new: {"latest": "no"}})[1] == {"a": "17"}
+    assert totals(tmp_path, {old: notebook("a", 0), new: notebook("a")})[1] == {"a": "17"}
+
+
+@pytest.mark.parametrize("name", ["HW_a_attempt_2026-10-0{}-09-00-00_x.ipynb", "{}.ipynb"])
+def test_a_file_that_comes_after_a_choice_needs_a_new_one(ran, tmp_path, capsys, name):
+    first, second, third = map(name.format, "123")
+    files = {first: notebook("a", 0), second: notebook("a", 1)}
+    rows, _ = totals(tmp_path, files)
+    typed = {first: {"latest": "yes", "written": "5"}, second: {"latest": "no"}}
+    rows, imported = type_in(tmp_path, rows, typed)
+    assert imported == {"a": "17"} and not any("latest" in row["note"] for row in rows.values())
+    capsys.readouterr()
+    rows, imported = totals(tmp_path, files | {third: notebook("a")})
+    assert not imported and UNDECIDED in capsys.readouterr().out
+    assert type_in(tmp_path, rows, {third: {"latest": "no"}})[1] == {"a": "17"}
+
+
+def test_the_pages_say_only_what_holds_after_a_correction(ran, tmp_path):
+    rows, _ = totals(tmp_path, {"hw.ipynb": notebook("a")})
+    typed = {"student_id": "b", "written": "5", "total": "18", "adjustment": "-2"}
+    assert type_in(tmp_path, rows, {"hw.ipynb": typed})[1] == {"b": "18"}
+    page = (tmp_path / "gradebook-files/feedback/for-b.html").read_text(encoding="utf-8")
+    assert "adjustment" not in page and "for the ID in the notebook, a<" in page
+
+
+def test_a_format_1_mark_that_is_raised_is_pointed_out(ran, tmp_path, capsys):
+    header = "student_id,file,score,out_of,q1,q2,q3,q4,written,note,total"
+    (tmp_path / "gradebook.csv").write_text(f"{header}\na,a.ipynb,10,14,3,5,0,2,2,,12\n")
+    rows, _ = totals(tmp_path, {"a.ipynb": notebook("a")})
+    assert "earlier gradebook's, as their note says. See 'a'" in capsys.readouterr().out
+    assert "total was 12" in rows["a.ipynb"]["note"]
+    assert type_in(tmp_path, rows, {"a.ipynb": {"q3": "0"}})[1] == {"a": "12"}
 
 
 def test_a_draft_uploaded_last_is_pointed_out(ran, tmp_path, capsys):

@@ -67,8 +67,8 @@ def _grade(options: argparse.Namespace) -> None:
     rows = merge.update(book, everyone)
     gradebook.write(book, output, copy)
     print(f"Wrote {output}")
-    added = [row for row in book.rows if not row["file"]]
-    returns.write(files, source, list(zip(everyone, rows, strict=True)), added, roster)
+    others = book.rows[len(rows) :]
+    returns.write(files, source, list(zip(everyone, rows, strict=True)), others, roster)
 
 
 def main(arguments: list[str] | None = None) -> None:

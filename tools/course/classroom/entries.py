@@ -9,6 +9,7 @@ from tools.course.classroom.roster import Person, Roster, same
 from tools.course.submission import Result
 
 HIGHER = "another file of this student's scores higher, and may be the one that was meant"
+CHOOSE = "under latest, type yes for the file that counts and no for the others"
 
 
 @dataclass
@@ -92,7 +93,7 @@ def _choose_latest(attempts: list[Entry]) -> None:
     for entry in tied:
         entry.latest = "yes" if len(tied) == 1 else ""
         if len(tied) > 1:
-            entry.notes.append("type yes under latest for the file that counts")
+            entry.notes.append(CHOOSE)
     # Canvas numbers the files as they are uploaded, so a draft may come after the real thing.
     scores = [sum(entry.result.marks.values()) for entry in (tied[0], *notebooks)]
     if attempts[0].upload.lms == "Canvas" and len(tied) == 1 and scores[0] < max(scores):

@@ -25,6 +25,20 @@ def number(cell: str) -> float | None:
     return float(text) if re.fullmatch(r"[-+]?\d*\.?\d+", text) else None
 
 
+def added_up(row: Row, columns: list[str]) -> str:
+    """The sum of some cells, or "" unless all of them hold numbers."""
+    numbers = [number(row[column]) for column in columns]
+    return "" if None in numbers else f"{sum(filter(None, numbers)):g}"
+
+
+def total_of_marks(row: Row) -> str:
+    """The total that a row's marks give, whatever is under ``total``."""
+    marks = added_up(
+        row, ["score", "written", "adjustment"] if row["adjustment"] else ["score", "written"]
+    )
+    return "0" if marks.startswith("-") else marks
+
+
 @dataclass
 class Gradebook:
     source: Source

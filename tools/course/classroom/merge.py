@@ -6,12 +6,21 @@ A row's last cell records what the grader wrote in it. Any cell that differs was
 import hashlib
 import re
 
-from tools.course.classroom.entries import Entry
-from tools.course.classroom.gradebook import RECORD, Gradebook, Row, number, recorded
+from tools.course.classroom.entries import CHOOSE, Entry
+from tools.course.classroom.gradebook import (
+    RECORD,
+    Gradebook,
+    Row,
+    added_up,
+    number,
+    recorded,
+    total_of_marks,
+)
 from tools.course.source import WRITTEN_MARKS
 
 GONE = "this file is no longer among the submissions"
 CHANGED = "the file has changed since it was marked, so check this row and then delete this note"
+EARLIER = "in the earlier gradebook"
 _FORMAT_1_NOTE = re.compile(
     r"no student ID|no answer passed:.*|not graded:.*|duplicate ID, in \d+ files"
 )
@@ -28,7 +37,10 @@ def corrected_ids(book: Gradebook, entries: list[Entry]) -> dict[str, str]:
 
 
 def update(book: Gradebook, entries: list[Entry]) -> list[Row]:
-    """Give each entry a row, keeping what was typed in its old one. Returns them in that order."""
+    """Give each entry a row, keeping what was typed in its old one. Returns them in that order.
+
+    They come first in the gradebook, before any rows that have no entry.
+    """
     earlier = _match(book.rows, entries)
     if book.rows and not earlier and not any(row[RECORD] for row in book.rows):
         print("The gradebook lists none of these files, so nothing is taken from it.")
@@ -45,7 +57,10 @@ def update(book: Gradebook, entries: list[Entry]) -> list[Row]:
     taken = {id(row) for row in earlier.values()}
     gone = [row for row in book.rows if id(row) not in taken and _has_typing(book, row)]
     for row in (row for row in gone if row["file"]):  # the others were added by the instructor
-        row["latest"] = "no"
+        # A file stops counting when it goes. After that, the instructor may make it count again.
+        row["latest"] = row["latest"].casefold() if _had_gone(row) else "no"
+        if row[RECORD] and "gone" not in recorded(row):
+            row[RECORD] += " gone:yes"
         row["note"] = "; ".join(dict.fromkeys([GONE, *filter(None, row["note"].split("; "))]))
     book.rows = rows + gone
     return rows
@@ -93,25 +108,12 @@ def _match(rows: list[Row], entries: list[Entry]) -> dict[int, Row]:
     return {i: rows[j] for i, j in matched.items()}
 
 
-def _sum(row: Row, columns: list[str]) -> str:
-    """The sum of some cells, or "" unless all of them hold numbers."""
-    numbers = [number(row[column]) for column in columns]
-    return "" if None in numbers else f"{sum(filter(None, numbers)):g}"
-
-
-def _total(row: Row) -> str:
-    marks = _sum(
-        row, ["score", "written", "adjustment"] if row["adjustment"] else ["score", "written"]
-    )
-    return "0" if marks.startswith("-") else marks
-
-
 def _typed(book: Gradebook, old: Row) -> Row:
     """The cells of an old row that the instructor filled in or changed."""
     record = recorded(old)
     typed = {column: old[column] for column in ["written", "comment", "adjustment", *book.extra]}
     # A sum that was typed, or worked out by a formula, is no correction if it is the right sum.
-    sums = {"score": _sum(old, book.questions), "total": _total(old)}
+    sums = {"score": added_up(old, book.questions), "total": total_of_marks(old)}
     for column in [*book.questions, "score", "total"] if record else ["score", "total"]:
         computed = [record.get(column, ""), sums.get(column, "")]
         if old[column] and (
@@ -126,31 +128,41 @@ def _typed(book: Gradebook, old: Row) -> Row:
     return {column: text for column, text in typed.items() if text}
 
 
+def _had_gone(row: Row) -> bool:
+    """Whether the file was already missing at the last run."""
+    return "gone" in recorded(row) or GONE in row["note"]
+
+
 def _has_typing(book: Gradebook, row: Row) -> bool:
-    return not row[RECORD] or bool(_typed(book, row).keys() - {"latest"})
+    is_chosen = _had_gone(row) and row["latest"].casefold() == "yes"
+    return not row[RECORD] or is_chosen or bool(_typed(book, row).keys() - {"latest"})
 
 
 def _row(book: Gradebook, entry: Entry, old: Row | None) -> Row:
     result, typed = entry.result, _typed(book, old) if old else {}
     ours = {name: f"{mark:g}" for name, mark in result.marks.items()} | {"latest": entry.latest}
-    if old and GONE in old["note"]:
+    if old and _had_gone(old):  # a "no" was then the grader's, and a "yes" was typed
         typed.pop("latest", None)
+        if old["latest"].casefold() == "yes":
+            typed["latest"] = "yes"
     # These stay in the note until the instructor deletes them.
     reminders = _carry_over(book, old, ours, typed) if old and not old[RECORD] else []
     if old and recorded(old).get("file", entry.digest) != entry.digest and typed.keys() - {"note"}:
         reminders.append(CHANGED)
 
     row = dict.fromkeys(book.columns, "") | ours | typed
-    ours["score"] = _sum(row, book.questions)
+    ours["score"] = added_up(row, book.questions)
     row["score"] = typed.get("score", ours["score"])
     out_of = sum(question.marks for question in book.source.questions.values())
     most = {name: question.marks for name, question in book.source.questions.items()}
     most |= {"score": out_of, "written": WRITTEN_MARKS, "total": out_of + WRITTEN_MARKS}
     marks = {column: number(typed[column]) for column in most if column in typed}
     wrong = [column for column, x in marks.items() if x is None or not 0 <= x <= most[column]]
-    ours["total"] = "" if wrong else _total(row)
+    ours["total"] = "" if wrong else total_of_marks(row)
 
-    notes = [*entry.notes, *result.notes]
+    settled = {CHOOSE} if row["latest"] else set()
+    settled |= {"no student ID"} if entry.student_id else set()
+    notes = [note for note in (*entry.notes, *result.notes) if note not in settled]
     notes += [f"{column} must be a number from 0 to {most[column]:g}" for column in wrong]
     if row["adjustment"] and number(row["adjustment"]) is None:
         notes.append("adjustment must be a number, such as -2")
@@ -160,7 +172,9 @@ def _row(book: Gradebook, entry: Entry, old: Row | None) -> Row:
     ours |= {"assignment": book.source.name, "file": entry.digest, "note": _digest(note)}
     ours["id"] = _digest(result.student_id)
     stale = re.compile(r"\w+ must be a number.*|the total was typed, and does not follow the marks")
-    own = [p for p in typed.get("note", "").split("; ") if not stale.fullmatch(p)]
+    own = [
+        p for p in typed.get("note", "").split("; ") if not stale.fullmatch(p) and p not in settled
+    ]
     about = {"name": entry.name, "lms_id": entry.lms_id, "late": "yes" * entry.upload.late}
     return row | {
         "student_id": entry.student_id,
@@ -180,9 +194,11 @@ def _carry_over(book: Gradebook, old: Row, ours: Row, typed: Row) -> list[str]:
         if (before := number(old[q])) is None or before > (number(ours.get(q, "")) or 0):
             typed[q] = old[q]
     reminders = [
-        f"{q} was {old[q]} in the earlier gradebook, and the grader now gives {ours.get(q, 'none')}"
+        f"{q} was {old[q]} {EARLIER}, and the grader now gives {ours.get(q, 'none')}"
         for q in changed
     ]
+    if changed and old["total"]:  # a column that the instructor added
+        reminders.append(f"total was {old['total']} {EARLIER}")
     if "score" in typed:
         reminders.append("the earlier gradebook's score is kept, though it was not the sum")
     return reminders

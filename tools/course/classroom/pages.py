@@ -10,7 +10,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from tools.course.classroom.entries import Entry
-from tools.course.classroom.gradebook import Row
+from tools.course.classroom.gradebook import Row, number, total_of_marks
 from tools.course.classroom.roster import Person
 from tools.course.source import RUBRIC, WRITTEN_MARKS, Source
 
@@ -55,4 +55,8 @@ def marking(source: Source, marked: list[tuple[Entry, Row]], missing: list[Perso
 def feedback(source: Source, entry: Entry, row: Row) -> bytes:
     """It leaves out the gradebook's note, which is for the instructor and may concern others."""
     refusals = [note for note in entry.result.notes if note.startswith("not graded")]
-    return _render("feedback.html", source, entry=entry, row=row, refusals=refusals)
+    is_sum = row["total"] and number(row["total"]) == number(total_of_marks(row))
+    adjustment = row["adjustment"] if is_sum else ""  # a typed total overrides it
+    return _render(
+        "feedback.html", source, entry=entry, row=row, refusals=refusals, adjustment=adjustment
+    )

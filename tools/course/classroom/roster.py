@@ -112,6 +112,9 @@ class Roster:
         found = [person for person in self.people if same(text) in person.ids]
         return found[0] if len(found) == 1 else None
 
+    def with_key(self, text: str) -> Person | None:
+        return next((p for p in self.people if text and same(p.key) == same(text)), None)
+
     def who(self, upload: Upload, typed_id: str) -> Person | None:
         """Whose a file is. The LMS knows best, since a student can type anyone's ID."""
         if upload.lms == "Blackboard":
@@ -121,7 +124,7 @@ class Roster:
             if person := next(filter(None, map(self.with_id, endings)), None):
                 return person
         if upload.lms and upload.lms == self.kind:
-            return next((p for p in self.people if same(p.key) == same(upload.lms_id)), None)
+            return self.with_key(upload.lms_id)
         letters = sorted(plain(upload.name))  # Canvas runs the names together, surname first
         named = [p for p in self.people if letters and sorted(plain(p.name)) == letters]
         return named[0] if len(named) == 1 else self.with_id(typed_id)
