@@ -36,10 +36,14 @@ def uthayakumar_geetha(model: UthayakumarGeetha, shortest: Array, longest: Array
 
 def _bought_or_lost(model: Rajoria | UthayakumarGeetha, T: Array, waiting: Values) -> Array:
     """Each unit demanded is bought or lost, and at least a share ``waiting`` waits."""
-    price = model.unit_cost
-    cheapest = np.minimum(price, waiting * price + (1 - waiting) * model.lost_sale_cost)
     worth = model._least_worth(model.net_discount_rate, T)
-    return (model.order_cost / T + model.base_demand * cheapest) * worth
+    return (model.order_cost / T + model.base_demand * _cheapest(model, waiting)) * worth
+
+
+def _cheapest(model: Rajoria | UthayakumarGeetha | Custom, waiting: Values) -> Array:
+    """The least that a unit of demand costs, whether it meets stock or a shortage."""
+    price = model.unit_cost
+    return np.minimum(price, waiting * price + (1 - waiting) * model.lost_sale_cost)
 
 
 def mehta_shah(model: MehtaShah, shortest: Array, longest: Array) -> Array:
@@ -106,6 +110,5 @@ def custom(model: Custom, shortest: Array, longest: Array) -> Array:
     waiting = (
         1 if model.shortage_cost is None else np.minimum.accumulate(patience(wait=ages))[reach]
     )
-    price = model.unit_cost
-    cheapest = np.minimum(price, waiting * price + (1 - waiting) * model.lost_sale_cost)
-    return model.order_cost / longest * model._least_worth(R, longest) + units * cheapest
+    ordering = model.order_cost / longest * model._least_worth(R, longest)
+    return ordering + units * _cheapest(model, waiting)

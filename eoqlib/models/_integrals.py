@@ -83,7 +83,7 @@ class Gauss:
                 f"a rate times the cycle length reaches {worst:.3g}, and at most 1e5 can be "
                 "integrated; check that the rates and the horizon use the same unit of time"
             )
-        nodes, self._weights, self._running = _rule(2 * int(3.5 + 2.4 * worst**0.5))
+        nodes, self._weights, self._running = gauss_rule(2 * int(3.5 + 2.4 * worst**0.5))
         self._x = x
         self.t: Array = np.multiply.outer(nodes, x)
 
@@ -135,7 +135,8 @@ def legendre_nodes(count: int) -> tuple[Array, Array]:
 
 
 @cache
-def _rule(count: int) -> tuple[Array, Array, Array]:
+def gauss_rule(count: int) -> tuple[Array, Array, Array]:
+    """The nodes, their weights, and the matrix that gives the integral up to each node."""
     nodes, to_series = legendre_nodes(count)
     running = legendre.legvander(2 * nodes - 1, count) @ legendre.legint(to_series, lbnd=-1)
     return nodes, to_series[0], running / 2

@@ -10,7 +10,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.polynomial import legendre
 
-from eoqlib.models._integrals import Array, legendre_nodes
+from eoqlib.models._integrals import Array, gauss_rule, legendre_nodes
 
 #: Given each panel's interval and points, the values of some functions: (function, panel, point).
 Evaluate: TypeAlias = Callable[[Array, Array], Array]
@@ -20,7 +20,7 @@ _POINTS = np.append(_NODES, [1e-10, 1 - 1e-10])  # two probes see a step beyond 
 _TO_INTEGRAL = legendre.legint(_TO_SERIES, lbnd=-1) / 2
 # The mean from a panel's start, which keeps its digits over a tiny part of the panel.
 _TO_MEAN = np.array([legendre.legdiv(row, [0.5, 0.5])[0] for row in _TO_INTEGRAL.T]).T
-_RUNNING = legendre.legvander(2 * _NODES - 1, 16) @ _TO_INTEGRAL
+_RUNNING = gauss_rule(16)[2]
 _AT_PROBES = legendre.legvander(2 * _POINTS[-2:] - 1, 15) @ _TO_SERIES
 _AIM = 1e-9  # a panel's error, as a share of its interval's integral
 _WORST = 5e-7  # the same, for a panel that is too narrow to be split

@@ -45,9 +45,8 @@ def _one_value(rate: Any, t: float) -> float:
             return float(np.asarray(rate.mgf(argument)).item())
         except Exception as error:  # a reader's function may raise anything
             errors.append(error)
-    raise ValueError(f"inflation: mgf({t:g}) of {rate!r} gave no number: {errors[0]}") from errors[
-        0
-    ]
+    first = errors[0]
+    raise ValueError(f"inflation: mgf({t:g}) of {rate!r} gave no number: {first}") from first
 
 
 def is_from_scipy(rate: Any) -> bool:
