@@ -167,14 +167,9 @@ checks = {
 def evidence(p: Parameters) -> dict[str, str]:
     n, k, base = best_policy(p)
     found = {"As it is": f"n = {n}, k = {k:.3f}, cost {base:,.2f}"}
-    changes = {
-        "Slope doubled": p.replace(demand_slope=2 * p.demand_slope),
-    }
-    for change, changed in changes.items():
-        n, k, value = best_policy(changed)
-        found[change] = (
-            f"n = {n}, k = {k:.3f}, adds {value - base:,.2f} ({(value - base) / base:.2%})"
-        )
+    n, k, value = best_policy(p.replace(demand_slope=2 * p.demand_slope))
+    extra = value - base
+    found["Slope doubled"] = f"n = {n}, k = {k:.3f}, adds {extra:,.2f} ({extra / base:.2%})"
     (regret,) = regrets(p, [2 * p.demand_slope])
     return found | {"Regret of planning for it by mistake": f"{regret:,.2f} ({regret / base:.2%})"}
 

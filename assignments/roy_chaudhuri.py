@@ -161,14 +161,9 @@ checks = {
 def evidence(p: Parameters) -> dict[str, str]:
     n, k, base = best_policy(p)
     found = {"As it is": f"n = {n}, k = {k:.3f}, cost {base:,.2f}"}
-    changes = {
-        "Shelf doubled": p.replace(shelf_size=2 * p.shelf_size),
-    }
-    for change, changed in changes.items():
-        n, k, value = best_policy(changed)
-        found[change] = (
-            f"n = {n}, k = {k:.3f}, adds {value - base:,.2f} ({(value - base) / base:.2%})"
-        )
+    n, k, value = best_policy(p.replace(shelf_size=2 * p.shelf_size))
+    extra = value - base
+    found["Shelf doubled"] = f"n = {n}, k = {k:.3f}, adds {extra:,.2f} ({extra / base:.2%})"
     return found
 
 

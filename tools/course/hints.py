@@ -45,7 +45,8 @@ def _check(source: Source, question: Question, call: str, p: Parameters) -> dict
     for name, (parameter, hint) in question.terms.items():
         part = partial(_term, call, p=p, term=parameter, terms=prices)
         wrong = {slip: part(names) for slip, names in slips.items()}
-        terms[parameter] = name, hint, _short(part(worked)), telling(wrong, part(worked))
+        exact = part(worked)
+        terms[parameter] = name, hint, _short(exact), telling(wrong, exact)
     return {
         "call": call,
         "hint": question.public[call],

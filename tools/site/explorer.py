@@ -77,9 +77,9 @@ def _json(data: object) -> str:
     return json.dumps(data, separators=(",", ":"), allow_nan=False)
 
 
-def _solve(key: str, static: Path) -> dict[str, list[Case]]:
+def _solve(key: str, first: tuple[int, float], static: Path) -> dict[str, list[Case]]:
     """Every slider's cases. Their tables of losses are large, so each slider's go in a file."""
-    explorer, first, found = EXPLORERS[key], first_policy(key), {}
+    explorer, found = EXPLORERS[key], {}
     base = eoqlib.solve(explorer.model)
     static.mkdir(parents=True, exist_ok=True)
     for number, (name, slider) in enumerate(sliders(explorer).items()):
@@ -109,10 +109,9 @@ def _slider(key: str, name: str, label: str, low: int) -> str:
 
 
 def render(key: str, static: Path) -> str:
-    model = EXPLORERS[key].model
-    found, labels = _solve(key, static), _labels(model)
+    model, first = EXPLORERS[key].model, first_policy(key)
+    found, labels = _solve(key, first, static), _labels(model)
     (base,) = (one for one in found["order_cost"] if one["is_base"])
-    first = first_policy(key)
     data = {
         "cases": found,
         "charts": [_chart(kind, labels[kind], base) for kind in labels],
