@@ -187,6 +187,12 @@ def test_the_explorer_starts_at_the_printed_policy_and_reaches_an_exercise(visit
     assert shown_data(page, "changed best") == [23]
 
 
+def test_the_explorer_rounds_a_loss_as_the_verdict_does(visit):
+    page = visit("uthayakumar-geetha")  # its printed policy loses 3.2448
+    expect(page.locator(".eoq-box").first).to_contain_text("That is 3.24 above")
+    expect(page.locator(".eoq-loss")).to_contain_text("loses 3.24 against")
+
+
 def test_the_explorer_by_touch_and_in_print(visit):
     page = visit("rajoria", **PHONE)
     slider = page.locator("input[name=value]")

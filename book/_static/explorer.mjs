@@ -55,7 +55,9 @@ document.querySelectorAll(".eoq-explorer").forEach(async (explorer) => {
       sentence.textContent = "Loading…";
       return;
     }
-    const amount = loss < 100 ? loss.toFixed(2) : Math.round(loss).toLocaleString("en");
+    const places = loss < 100 ? 2 : 0;
+    const digits = { minimumFractionDigits: places, maximumFractionDigits: places };
+    const amount = loss.toLocaleString("en", digits);
     const percent = ((100 * loss) / Math.abs(optimum.value)).toFixed(2);
     sentence.textContent = `Your policy loses ${amount} against the best, or ${percent}%.`;
   }

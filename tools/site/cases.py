@@ -137,7 +137,8 @@ def case(label: str, model: eoqlib.Model, base: eoqlib.Solution, first: tuple[in
     curve = eoqlib.sweep(model, np.union1d(np.geomspace(low, high, 30).round(), best.n))
     n = np.arange(1, max(high, 2 * base.n, first[0], 30) + 1)
     k = np.union1d(np.arange(21) / 20, [best.k, first[1]])
-    losses = abs(model.value(n[:, None], k) - best.value).round(3)
+    # Cut short, since the page rounds them, and rounding twice can change the last digit.
+    losses = np.floor(1000 * abs(model.value(n[:, None], k) - best.value)) / 1000
     return {
         "label": label,
         "is_base": BASE in label,
