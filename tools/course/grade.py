@@ -13,7 +13,7 @@ from tools.course.classroom.results import mark_all
 from tools.course.classroom.roster import Roster
 from tools.course.classroom.spreadsheet import as_text
 from tools.course.rules import every_version
-from tools.course.source import NAMES, WRITTEN_MARKS
+from tools.course.source import NAMES
 from tools.course.submission import SECONDS
 
 __all__ = ["as_text", "main"]
@@ -48,8 +48,9 @@ def _grade(options: argparse.Namespace) -> None:
     if roster_path == output.resolve():
         raise Refused("the roster and the gradebook must be different files")
     if options.roster:
-        out_of = sum(question.marks for question in source.questions.values()) + WRITTEN_MARKS
-        roster = Roster(Path(options.roster), source.name, out_of, options.column, options.encoding)
+        roster = Roster(
+            Path(options.roster), source.name, source.total_marks, options.column, options.encoding
+        )
 
     def is_ours(path: Path) -> bool:
         is_book = path.name.startswith((output.name, f"{output.stem}-old-"))

@@ -4,7 +4,7 @@ from functools import cache
 
 from tools import ROOT
 from tools.course.rules import Rules, every_version
-from tools.course.submission import SECONDS, Result, mark
+from tools.course.submission import NO_ID, SECONDS, Result, mark
 
 CONFIG = {
     "show_hidden": True,  # students see their results once the marks are published
@@ -87,7 +87,7 @@ def _result(assignment: str) -> Result:
 def refusal(assignment: str) -> str:
     """Why the notebook cannot be marked in full, or ""."""
     notes = _result(assignment).notes
-    return "; ".join(note for note in notes if note.startswith(("not graded", "no student ID")))
+    return "; ".join(note for note in notes if note.startswith(("not graded", NO_ID)))
 
 
 def failure(assignment: str, question: str, check: int) -> str:

@@ -98,6 +98,14 @@ class Source:
         found = [_question(cell, after) for cell, after in pairs if "solution" in tags(cell)]
         return {f"q{number}": question for number, question in enumerate(found, start=1)}
 
+    @property
+    def automatic_marks(self) -> float:
+        return sum(question.marks for question in self.questions.values())
+
+    @property
+    def total_marks(self) -> float:
+        return self.automatic_marks + WRITTEN_MARKS
+
     @cached_property
     def prompt(self) -> str:
         """The written question, with its heading."""

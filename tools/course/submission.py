@@ -14,6 +14,7 @@ from tools.course.selfcheck import _agrees, _shown, _slip
 from tools.course.source import Source
 
 SECONDS = 120.0
+NO_ID = "no student ID"
 
 
 @dataclass
@@ -69,7 +70,7 @@ def _mark(notebook: Notebook, rules: Rules, seconds: float, result: Result) -> N
     result.troubles = [text for _, text in sorted((run.errors | run.left_out).items())]
 
     if not result.student_id:
-        result.notes.append("no student ID")
+        result.notes.append(NO_ID)
     elif notebook.id_was_mended:
         result.notes.append("the ID was typed without proper quotation marks")
     for name, checks in rules.checks.items():

@@ -3,10 +3,10 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from tools.course.classroom.entries import Entry
+from tools.course.classroom.entries import Entry, student_key
 from tools.course.classroom.gradebook import Row, number, total_of_marks
 from tools.course.classroom.merge import CHANGED, GONE
-from tools.course.classroom.roster import Person, Roster, same
+from tools.course.classroom.roster import Person, Roster
 
 
 @dataclass
@@ -34,15 +34,15 @@ def by_student(
         is_set_aside = GONE in row["note"] and row["latest"] == "no"
         if is_set_aside or not any(row[c] for c in ("lms_id", "student_id", "name", "total")):
             continue
-        person = (
-            roster.with_key(row["lms_id"]) or roster.with_id(row["lms_id"] or row["student_id"])
-            if roster
-            else None
-        )
-        if lms_id := person.key if person else row["lms_id"]:
-            student = "known", same(lms_id)
-        else:
-            student = ("typed", same(row["student_id"])) if row["student_id"] else ("row", str(i))
+        person = None
+        if roster:
+            person = roster.with_key(row["lms_id"]) or roster.with_id(
+                row["lms_id"] or row["student_id"]
+            )
+        lms_id = person.key if person else row["lms_id"]
+        student = student_key(
+            lms_id, row["student_id"], f"/row {i}"
+        )  # no file's name starts with /
         found[student].append(Work(row, None, person))
     return list(found.values())
 

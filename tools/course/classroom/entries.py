@@ -38,10 +38,14 @@ class Entry:
 
     @property
     def student(self) -> tuple[str, str]:
-        """The same for all of one student's files, as far as we can tell."""
-        if self.lms_id:
-            return "known", same(self.lms_id)
-        return ("typed", same(self.student_id)) if self.student_id else ("", self.upload.file)
+        return student_key(self.lms_id, self.student_id, self.upload.file)
+
+
+def student_key(lms_id: str, student_id: str, label: str) -> tuple[str, str]:
+    """The same for all of one student's work. With no ID, its ``label`` keeps it apart."""
+    if lms_id:
+        return "known", same(lms_id)
+    return ("typed", same(student_id)) if student_id else ("", label)
 
 
 def entries(

@@ -17,6 +17,7 @@ from tools.course.classroom.gradebook import (
     total_of_marks,
 )
 from tools.course.source import WRITTEN_MARKS
+from tools.course.submission import NO_ID
 
 GONE = "this file is no longer among the submissions"
 CHANGED = "the file has changed since it was marked, so check this row and then delete this note"
@@ -153,15 +154,15 @@ def _row(book: Gradebook, entry: Entry, old: Row | None) -> Row:
     row = dict.fromkeys(book.columns, "") | ours | typed
     ours["score"] = added_up(row, book.questions)
     row["score"] = typed.get("score", ours["score"])
-    out_of = sum(question.marks for question in book.source.questions.values())
+    out_of = book.source.automatic_marks
     most = {name: question.marks for name, question in book.source.questions.items()}
-    most |= {"score": out_of, "written": WRITTEN_MARKS, "total": out_of + WRITTEN_MARKS}
+    most |= {"score": out_of, "written": WRITTEN_MARKS, "total": book.source.total_marks}
     marks = {column: number(typed[column]) for column in most if column in typed}
     wrong = [column for column, x in marks.items() if x is None or not 0 <= x <= most[column]]
     ours["total"] = "" if wrong else total_of_marks(row)
 
     settled = {CHOOSE} if row["latest"] else set()
-    settled |= {"no student ID"} if entry.student_id else set()
+    settled |= {NO_ID} if entry.student_id else set()
     notes = [note for note in (*entry.notes, *result.notes) if note not in settled]
     notes += [f"{column} must be a number from 0 to {most[column]:g}" for column in wrong]
     if row["adjustment"] and number(row["adjustment"]) is None:

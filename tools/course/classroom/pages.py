@@ -29,7 +29,7 @@ def _render(template: str, source: Source, **values: Any) -> bytes:
         "questions": source.questions,
         "rubric": RUBRIC,
         "written_marks": WRITTEN_MARKS,
-        "out_of": sum(question.marks for question in source.questions.values()) + WRITTEN_MARKS,
+        "out_of": source.total_marks,
     }
     html = _TEMPLATES.get_template(template).render(shared | values)
     return html.encode(errors="backslashreplace")

@@ -11,7 +11,7 @@ from tools.course.classroom.entries import HIGHER, Entry
 from tools.course.classroom.gradebook import Row
 from tools.course.classroom.merge import EARLIER
 from tools.course.classroom.roster import Person, Roster
-from tools.course.source import WRITTEN_MARKS, Source
+from tools.course.source import Source
 
 
 def write(
@@ -46,8 +46,7 @@ def write(
         "a mark differs from the earlier gradebook's, as their note says",
         [w for w in chosen if EARLIER in w.row["note"]],
     )
-    out_of = sum(question.marks for question in source.questions.values()) + WRITTEN_MARKS
-    reasons = [(held_back(rows, out_of), counted(rows) or rows[0]) for rows in students]
+    reasons = [(held_back(rows, source.total_marks), counted(rows) or rows[0]) for rows in students]
     for reason in dict.fromkeys(why for why, _ in reasons if why):
         _tell(f"not imported, since {reason}", [work for why, work in reasons if why == reason])
     if roster:
