@@ -477,6 +477,25 @@ def test_homework_1_is_not_homework_10(tmp_path, other, chosen):
             Roster(path, "rajoria", 20, "Homework 1", "")
 
 
+def test_a_script_written_for_the_first_release_still_runs(ran, tmp_path):
+    folder, path = tmp_path / "class", tmp_path / "gradebook.csv"
+    folder.mkdir()
+    for name, text in {
+        "a.ipynb": notebook("007"),
+        "b.ipynb": notebook("007", 0),
+        "c.pdf": "%",
+        ".DS_Store": "",
+    }.items():
+        (folder / name).write_text(text)
+    path.write_text("typed by hand")
+    grade.write(grade.grade_all("rajoria", folder, grade.submissions(folder), 120), path)
+    a, b, c = table(path)
+    assert list(a) == FORMAT_1.split(",")[:10]
+    assert [row["score"] for row in (a, b, c)] == ["14", "12", ""]
+    assert (a["student_id"], a["note"]) == ("'007", "duplicate ID, in 2 files")
+    assert (tmp_path / "gradebook-old-1.csv").read_text() == "typed by hand"
+
+
 def test_students_text_stays_text(ran, tmp_path):
     rows = run(tmp_path, {"=<b>.ipynb": notebook(f"={HOSTILE}", 0)})
     assert rows["'=<b>.ipynb"]["student_id"] == f"'={HOSTILE}"

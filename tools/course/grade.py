@@ -13,10 +13,11 @@ from tools.course.classroom.results import mark_all
 from tools.course.classroom.roster import Roster
 from tools.course.classroom.spreadsheet import as_text
 from tools.course.rules import every_version
+from tools.course.scripting import grade_all, submissions, write
 from tools.course.source import NAMES
 from tools.course.submission import SECONDS
 
-__all__ = ["as_text", "main"]
+__all__ = ["as_text", "grade_all", "main", "submissions", "write"]
 
 
 def _parser() -> argparse.ArgumentParser:

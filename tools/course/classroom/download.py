@@ -57,14 +57,14 @@ def uploads(place: Path, is_ours: Callable[[Path], bool]) -> list[Upload]:
         found += _members(place.name, place.read_bytes(), _Allowance(), prefix="")
     for path in sorted(place.rglob("*")):
         label = path.relative_to(place).as_posix().encode(errors="backslashreplace").decode()
-        if path.is_file() and not _is_clutter(label) and not is_ours(path):
+        if path.is_file() and not is_clutter(label) and not is_ours(path):
             found += _opened(label, path.read_bytes, _Allowance())
     found = [upload for upload in found if not _RECEIPT.search(upload.file)]
     _read_names(found)
     return found
 
 
-def _is_clutter(label: str) -> bool:
+def is_clutter(label: str) -> bool:
     parts = PurePosixPath(label).parts
     return bool(_CLUTTER & set(parts)) or parts[-1].startswith(("._", "~$", ".~lock."))
 
@@ -110,7 +110,7 @@ def _members(label: str, data: bytes, allowance: _Allowance, prefix: str) -> Ite
         path = member.filename.replace("\\", "/")
         if not member.flag_bits & 0x800:  # many programs write UTF-8 names without saying so
             path = path.encode("cp437").decode(errors="backslashreplace")
-        if path and not path.endswith("/") and not _is_clutter(path):
+        if path and not path.endswith("/") and not is_clutter(path):
             yield from _opened(prefix + path, partial(archive.read, member), allowance)
 
 

@@ -59,19 +59,25 @@ def entries(
     if roster:
         for entry in found:
             _identify(entry, roster)
-    by_student, by_typed_id = defaultdict(list), defaultdict(list)
+    by_student = defaultdict(list)
     for entry in found:
         by_student[entry.student].append(entry)
-        if entry.student_id:
-            by_typed_id[same(entry.student_id)].append(entry)
     for attempts in by_student.values():
         _choose_latest(attempts)
+    note_duplicate_ids(found)
+    return found
+
+
+def note_duplicate_ids(found: list[Entry]) -> None:
+    by_typed_id = defaultdict(list)
+    for entry in found:
+        if entry.student_id:
+            by_typed_id[same(entry.student_id)].append(entry)
     for sharing in by_typed_id.values():
         # One student's attempts in an LMS share an ID, and that is no cause for a note.
         if len({entry.upload.lms_id or entry.upload.file for entry in sharing}) > 1:
             for entry in sharing:
                 entry.notes.append(f"duplicate ID, in {len(sharing)} files")
-    return found
 
 
 def _identify(entry: Entry, roster: Roster) -> None:

@@ -133,8 +133,11 @@ def write(book: Gradebook, path: Path, copy: Path) -> None:
     lines = [[cell(row, column) for column in book.columns] for row in book.rows]
     data = spreadsheet.encoded([map(as_text, book.columns), *lines], book.separator)
     spreadsheet.save(copy, data)
-    if path.exists() and path.read_bytes() == data:
-        return
+    if not (path.exists() and path.read_bytes() == data):
+        save_keeping_earlier(path, data)
+
+
+def save_keeping_earlier(path: Path, data: bytes) -> None:
     if path.exists():
         kept = next(name for name in _old_names(path) if not name.exists())
         spreadsheet.save(kept, path.read_bytes())
