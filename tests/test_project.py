@@ -4,8 +4,10 @@ import json
 import re
 import subprocess
 import sys
+import tarfile
 
 import pytest
+from hatchling.builders.sdist import SdistBuilder
 
 import eoqlib
 from eoqlib.papers import PAPERS
@@ -23,6 +25,15 @@ def test_importing_eoqlib_loads_no_plotting_or_teaching_code():
 def test_models_know_nothing_of_what_uses_them():
     for path in (ROOT / "eoqlib" / "models").glob("*.py"):
         assert not re.search(r"eoqlib\.(papers|_solver|_sim)", path.read_text(encoding="utf-8"))
+
+
+def test_the_source_distribution_holds_the_library_and_no_solutions(tmp_path):
+    (sdist,) = SdistBuilder(str(ROOT)).build(directory=str(tmp_path))
+    with tarfile.open(sdist) as archive:
+        names = [name.partition("/")[2] for name in archive.getnames()]
+    assert "eoqlib/papers/data/rajoria.csv" in names
+    others = {name for name in names if not name.startswith("eoqlib/")}
+    assert others == {".gitignore", "LICENSE", "PKG-INFO", "README.md", "pyproject.toml"}
 
 
 def test_the_readme_s_headline_is_the_audit_s():
