@@ -150,7 +150,7 @@ def regrets(p: Parameters, slopes: list[float]) -> list[float]:
 checks = {
     "marks": 2,
     "tolerance": 0.1,
-    "public": {"regrets(p, [0, 300])": "Choose with the wrong slope, and price with the true one."},
+    "public": {"regrets(p, [0, 500])": "Choose with the wrong slope, and price with the true one."},
     "hidden": ["regrets(p, [0, 200])", "regrets(p, [10, 400])"],
 }
 

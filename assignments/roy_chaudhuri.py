@@ -142,7 +142,10 @@ def elasticities(p: Parameters, names: list[str]) -> list[float]:
 checks = {
     "marks": 2,
     "tolerance": 0.0001,
-    "public": {"elasticities(p, ['unit_cost'])": "Subtract the lower case from the higher."},
+    "public": {
+        "elasticities(p, ['unit_cost'])": "Subtract the lower case from the higher.",
+        "elasticities(p, ['holding_cost', 'shortage_demand'])": "Change one at a time, from p.",
+    },
     "hidden": [
         "elasticities(p, ['shelf_size', 'order_cost'])",
         "elasticities(p, ['demand_scale'])",

@@ -121,6 +121,8 @@ def fault(call: Callable[[], Any], expected: ArrayLike, tolerance: ArrayLike = 0
 def check(
     call: Callable[[], Any], expected: ArrayLike, hint: str, tolerance: ArrayLike = 0.0
 ) -> None:
-    """Print whether a call gives the expected result, with the hint if it does not."""
+    """Print whether a call gives the expected result, with the hint if it gives another."""
     problem = fault(call, expected, tolerance)
-    print(f"✗ Not yet: {problem}.\n  Hint: {hint}" if problem else "✓ Passed.")
+    print(f"✗ Not yet: {problem}." if problem else "✓ Passed.")
+    if problem and not problem.startswith("it raised"):  # the hint is about the model
+        print(f"  Hint: {hint}")

@@ -8,14 +8,15 @@ import subprocess
 import sys
 from functools import cache
 
-import nbformat
 import pytest
 
 from eoqlib import coursework
 from tools import ROOT
 from tools.course import made_up
 from tools.course.handout import notebooks
-from tools.course.hints import sample_id
+from tools.course.hints import sample_ids
+from tools.course.rules import Rules
+from tools.course.selfcheck import _agrees, _attempt
 from tools.course.source import NAMES, load
 
 every_assignment = pytest.mark.parametrize("name", NAMES)
@@ -63,7 +64,7 @@ def test_a_handout_needs_only_numpy_and_scipy_and_holds_no_answer(name, tmp_path
 
 @every_assignment
 def test_the_sample_hides_no_mistake_by_coincidence(name):
-    p = coursework.parameters(name, sample_id(name))
+    p = coursework.parameters(name, sample_ids(name)[0])
     assert len({1, *vars(p).values()}) == len(vars(p)) + 1
     for call in load(name).questions["q2"].public:
         n, k = re.findall(r"[\d.]+", call)
@@ -93,7 +94,7 @@ def test_the_sample_hides_no_mistake_by_coincidence(name):
             "rajoria",
             "np.exp(-R * T * np.arange(n)).sum()",
             "n",
-            r"(?s)✓ cost\(sample, 1.*not discounted",
+            r"(?s)✓ cost\(p, 1.*not discounted",
         ),
         ("rajoria", "np.arange(n)", "np.arange(1, n + 1)", "discounted once too often"),
         (
@@ -126,7 +127,7 @@ def test_the_sample_hides_no_mistake_by_coincidence(name):
             "mehta-shah",
             "np.exp(-R1 * start)",
             "np.exp(-R2 * start)",
-            "✗ ordering.*\n.*internal inflation.*\n  ✓ purch",
+            "(?s)✗ ordering.*✓ purch.*ignores p.internal_inflation",
         ),
         (
             "stochastic-inflation",
@@ -142,18 +143,80 @@ def test_the_sample_hides_no_mistake_by_coincidence(name):
         ),
     ],
 )
-def test_a_check_finds_the_mistake(name, right, wrong, advice, capsys, monkeypatch):
-    data = made_up.answered(built(name)[0], load(name), "ab1", made_up.replace(right, wrong))
-    names = {}
-    for cell in nbformat.reads(data.decode(), 4).cells:
-        if cell.cell_type == "code":  # with its lines on record, as in Jupyter
-            monkeypatch.setitem(
-                linecache.cache, cell.id, (0, None, cell.source.split("\n"), cell.id)
-            )
-            exec(compile(cell.source.partition("my_policy =")[0], cell.id, "exec"), names)
-            if "✗" in (said := capsys.readouterr().out):
-                break
+def test_a_check_finds_the_mistake(name, right, wrong, advice, first_failure):
+    said, _ = first_failure(name, made_up.replace(right, wrong))
     assert re.search(advice, said), said
+
+
+@pytest.fixture
+def first_failure(capsys, monkeypatch):
+    """Run an answered handout up to its first failing check. Returns that, and the names."""
+
+    def run(name, *habits):
+        data, names = made_up.answered(built(name)[0], load(name), "ab1", *habits), {}
+        for cell in json.loads(data)["cells"]:
+            if cell["cell_type"] == "code":  # with its lines on record, as in Jupyter
+                code, file = "".join(cell["source"]), cell["id"]
+                monkeypatch.setitem(linecache.cache, file, (0, None, code.split("\n"), file))
+                exec(compile(code.partition("my_policy =")[0], file, "exec"), names)
+                if "✗" in (said := capsys.readouterr().out):
+                    return said, names
+        return "", names
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "hint"),
+    [
+        ("p.demand / delta", "demand / delta", "It is a parameter, so write p.demand."),
+        ("p.demand / delta", "D / delta", "Give D a value before that line"),
+        ("* np.log", "* log", "If you mean numpy's, write np.log."),
+        ("(1 + delta * (T - x))", "(1 + delta(T - x))", "A product needs its *"),
+        ("(1 + delta * (T - x))", "(1 + delta ^ 1)", "A power is written **"),
+        ("cost(p: Parameters, n: int, k: float)", "cost(n, k, p)", "The function must start as"),
+        ("cost(p: Parameters, n: int, k: float)", "cost(p, k, n)", "The function must start as"),
+        ("cost(p: Parameters, n: int, k: float)", "cost(n, k)", "The function must start as"),
+        ("p.holding_cost * quad", "sample.holding_cost * quad", "Your code uses `sample`"),
+        ("found.x, found.fun", "found.x, found + 0", "minimize_scalar returns a record"),
+        ("* f}))[2]", "* f}))", "best_policy returns three numbers"),
+        ("range(1, 21)", "range(1, 21.0)", None),
+        ("delta = p.impatience", "delta = len(p)", None),
+    ],
+)
+def test_python_s_errors_get_their_own_hint_or_none(right, wrong, hint, first_failure):
+    said, _ = first_failure("rajoria", made_up.replace(right, wrong))
+    hints = re.findall(r"Hint: (.*)", said)
+    assert said and len(hints) == bool(hint) and all(x.startswith(hint) for x in hints), said
+
+
+def ordinary_mistakes(name):
+    """Each solution with a sample's number or name typed in, or with too short a search."""
+    sample = coursework.parameters(name, sample_ids(name)[0])
+    solutions = re.findall(r"(?s)# BEGIN SOLUTION\n(.*?)\n *# END", load(name).text)
+    for line in "\n".join(solutions).split("\n"):
+        for found in re.finditer(r"\bp\.(?!replace)(\w+)", line):
+            yield line, f"{line[: found.start()]}{getattr(sample, found[1])}{line[found.end() :]}"
+        if "range(1, " in line:
+            yield from (
+                (line, re.sub(r"range\(1, \d+", f"range(1, {n}", line)) for n in range(8, 16)
+            )
+        if "getattr(p, name)" in line:
+            yield line, re.sub(r"\bname\b", "'order_cost'", line)
+            yield line, re.sub(r"\bname\b", "'unit_cost'", line)
+
+
+@every_assignment
+def test_ordinary_wrong_work_that_would_lose_marks_fails_a_check(name, first_failure):
+    rules, caught = Rules(load(name)), 0
+    for right, wrong in ordinary_mistakes(name):
+        said, names = first_failure(name, made_up.replace(right, wrong))
+        caught += bool(said)
+        for question, checks in {} if said else rules.checks.items():
+            for check in (check for check in checks if check.seed):
+                found = _attempt(check.call, names, rules.parameters(check.seed))
+                assert any(_agrees(found, *x) for x in rules.answer(question, check, "")), wrong
+    assert caught > 12
 
 
 def test_building_and_grading_where_utf_8_is_not_the_default(tmp_path):
@@ -172,5 +235,5 @@ for name in build.NAMES:
     ascii_locale["PYTHONPATH"] = str(ROOT)
     subprocess.run([sys.executable, "-c", script], env=ascii_locale, cwd=tmp_path, check=True)
     for name in NAMES:
-        assert "θ.ipynb,14,14," in (tmp_path / f"{name}.csv").read_text(encoding="utf-8")
+        assert 'θ.ipynb","14","14",' in (tmp_path / f"{name}.csv").read_text(encoding="utf-8")
         assert "Zoë θ" in (tmp_path / f"{name}-files/marking.html").read_text(encoding="utf-8")

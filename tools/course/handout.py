@@ -25,6 +25,8 @@ _SETUP = """\
 # @title Set-up: run this cell. There is no need to read or change it.
 # Handout: {name}, format {format}, version {version}
 import hashlib
+import inspect
+import re
 import traceback
 import unicodedata
 from types import SimpleNamespace
@@ -42,8 +44,8 @@ _CHECKS = {checks}
 
 
 def check_question(number):
-    \"\"\"Try your answer to a question on the sample parameters.\"\"\"
-    _run_checks(_CHECKS[number], globals(), parameters({name!r}, {sample!r}))
+    \"\"\"Try your answer to a question on several sets of parameters.\"\"\"
+    _run_checks(_CHECKS[:number], globals(), lambda seed: parameters({name!r}, seed))
 
 
 sample = parameters({name!r}, {sample!r})"""
@@ -75,8 +77,7 @@ def _setup(source: Source) -> str:
     ]
     copied += [item for item in vars(selfcheck).values() if inspect.isfunction(item)]
     imports = re.sub(r"from eoqlib\b.*", "", source.cells[1].source).strip()
-    questions = enumerate(source.questions.values(), start=1)
-    checks = {number: hints.checks(source, question) for number, question in questions}
+    checks = [hints.checks(source, question) for question in source.questions]
     ranges = {source.name: coursework._RANGES[source.name]}
     return _SETUP.format(
         name=source.name,
@@ -85,8 +86,8 @@ def _setup(source: Source) -> str:
         imports=imports,
         ranges=pformat(ranges, width=90, sort_dicts=False),
         functions="\n\n".join(map(inspect.getsource, copied)).strip(),  # type: ignore[arg-type]
-        checks="{\n" + "".join(f"    {n}: {check!r},\n" for n, check in checks.items()) + "}",
-        sample=hints.sample_id(source.name),
+        checks="[\n" + "".join(f"    {question!r},\n" for question in checks) + "]",
+        sample=hints.sample_ids(source.name)[0],
     )
 
 

@@ -1,7 +1,7 @@
 """The numbers behind a handout's checks: the right ones, and those that common slips give."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from itertools import count
 from math import exp
 from typing import Any
@@ -10,30 +10,41 @@ from eoqlib import coursework
 from eoqlib.coursework import Parameters
 from tools.course.answers import accepted
 from tools.course.selfcheck import _agrees, _attempt, _term
-from tools.course.source import Question, Source
+from tools.course.source import Source
 
 Value = Callable[[Parameters, int, float], float]
 
 
-def sample_id(name: str) -> str:
-    """An ID whose parameters all differ, and none is 1, so that no two can be confused unseen."""
+def sample_ids(name: str) -> list[str]:
+    """The IDs whose parameters the checks use. The first gives the handout's ``sample``.
+
+    In each set the parameters all differ, and none is 1, so that no two can be confused unseen.
+    There are three sets, or more if some parameter would have only one value in them.
+    """
+    sets: dict[str, list[float]] = {}
     for number in count(1):
-        values = [1, *vars(coursework.parameters(name, f"sample {number}")).values()]
-        if len(set(values)) == len(values):
+        values = list(vars(coursework.parameters(name, f"sample {number}")).values())
+        if len({1, *values}) == len(values) + 1:
+            sets[f"sample {number}"] = values
+        if len(sets) >= 3 and all(len(set(x)) > 1 for x in zip(*sets.values(), strict=True)):
             break
-    return f"sample {number}"
+    return list(sets)
 
 
-def checks(source: Source, question: Question) -> list[dict[str, Any]]:
-    """What :mod:`tools.course.selfcheck` needs for each of a question's public calls."""
-    p = coursework.parameters(source.name, sample_id(source.name))
-    return [_check(source, question, call, p) for call in question.public]
+@cache
+def checks(source: Source, question: str) -> list[dict[str, Any]]:
+    """A question's public calls, each with every set of sample parameters."""
+    asked, ids = source.questions[question], sample_ids(source.name)
+    return [check(source, question, call, seed) for call in asked.public for seed in ids]
 
 
-def _check(source: Source, question: Question, call: str, p: Parameters) -> dict[str, Any]:
+@cache
+def check(source: Source, name: str, call: str, seed: str) -> dict[str, Any]:
+    """What :mod:`tools.course.selfcheck` needs, to try one call and explain a wrong result."""
+    question, p = source.questions[name], coursework.parameters(source.name, seed)
     worked, answers = source.solutions(), accepted(source, call, p, question.tolerance)
     right, allowed = answers[0]
-    slips = mistaken(source, question.function, p) if question.terms else {}
+    slips = _mistaken(source, question.function, p) if question.terms else {}
 
     def telling(results: dict[str, Any], right: list[float]) -> dict[str, list[float]]:
         numbers = {hint: x for hint, x in results.items() if not isinstance(x, str)}
@@ -47,16 +58,28 @@ def _check(source: Source, question: Question, call: str, p: Parameters) -> dict
         wrong = {slip: part(names) for slip, names in slips.items()}
         exact = part(worked)
         terms[parameter] = name, hint, _short(exact), telling(wrong, exact)
+    functions = list(source.arguments)
+    is_quick = functions.index(question.function) < functions.index("best_policy")
+    needs = [
+        parameter
+        for parameter, value in vars(p).items()
+        if is_quick
+        and not _agrees(_attempt(call, worked, p.replace(**{parameter: 0.9 * value})), *answers[0])
+    ]
     return {
         "call": call,
-        "hint": question.public[call],
+        "id": seed,
+        "function": question.function,
+        "arguments": source.arguments[question.function],
+        "hint": question.public.get(call, ""),
+        "needs": needs,
         "accepted": [(_short(numbers), _short(errors)) for numbers, errors in answers],
         "slips": telling(whole, right),
         "terms": terms,
     }
 
 
-def mistaken(source: Source, function: str, p: Parameters) -> dict[str, dict[str, Any]]:
+def _mistaken(source: Source, function: str, p: Parameters) -> dict[str, dict[str, Any]]:
     """For each slip's hint, the worked solutions with that slip in their cost or profit."""
     worked = source.solutions()
     return {hint: worked | {function: slip} for hint, slip in _slips(worked[function], p).items()}

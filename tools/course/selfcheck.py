@@ -3,6 +3,8 @@
 So it uses only numpy, and its names start with an underscore, to keep clear of a student's own.
 """
 
+import inspect
+import re
 import traceback
 from typing import Any
 
@@ -41,8 +43,6 @@ def _attempt(call: str, names: dict[str, Any], p: Any) -> Any:
         ]
         own = traceback.StackSummary.extract(iter(frames))
         where = f"\n  in {own[-1].name}, at the line: {own[-1].line}" if own else ""
-        if "tuple" in str(error) or "sequence" in str(error):
-            where += "\n  Remember that quad returns two numbers. The integral is quad(...)[0]."
         return f"raised {type(error).__name__}: {error}{where}"
     if result is None or result is ...:
         return "returned nothing yet. Does your function end with `return`?"
@@ -54,6 +54,8 @@ def _attempt(call: str, names: dict[str, Any], p: Any) -> Any:
 
 def _slip(found: Any, expected: Any, allowed: Any, known: dict[str, Any]) -> str:
     """The common mistake that gives exactly these numbers, if there is one."""
+    if not np.all(np.isfinite(found)):
+        return "Look for a division by zero, or a root or logarithm of a negative number."
     if len(found) != len(expected):
         return f"Return {len(expected)} number{'s' * (len(expected) > 1)}, not {len(found)}."
     x = np.array(found)
@@ -83,51 +85,131 @@ def _term(call: str, names: dict[str, Any], p: Any, term: str, terms: Any) -> An
     return both if isinstance(both, str) else [both[0] - rest[0]]
 
 
-def _uses_mine(call: str, found: Any, names: dict[str, Any], p: Any) -> bool:
-    """Whether a call's result changes with the student's own parameters, which it should ignore."""
-    if "mine" not in names:
+def _uses(name: str, other: Any, call: str, found: Any, names: dict[str, Any], p: Any) -> bool:
+    """Whether a call's result changes when one of the notebook's names means something else."""
+    if name not in names:
         return False
-    kept, names["mine"] = names["mine"], p
+    kept, names[name] = names[name], other
     try:
         return repr(_attempt(call, names, p)) != repr(found)
     finally:
-        names["mine"] = kept
+        names[name] = kept
 
 
-def _diagnose(check: dict[str, Any], found: Any, names: dict[str, Any], p: Any) -> None:
-    expected, allowed = check["accepted"][0]
-    if _uses_mine(check["call"], found, names, p):
-        print("  Hint: Your function uses `mine`. Use its argument `p`, so that it fits any shop.")
-        return
+def _wrong_arguments(check: dict[str, Any], names: dict[str, Any]) -> str:
+    """A hint, if the function does not take the question's arguments in their order."""
+    name, wanted = check["function"], check["arguments"]
+    hint = f"The function must start as in the question: def {name}({', '.join(wanted)})."
+    if not callable(names.get(name)):
+        return f"There is no function {name}. Run its cell, and use the name for nothing else."
+    try:
+        given = list(inspect.signature(names[name]).bind(*wanted).arguments)
+    except (TypeError, ValueError):
+        return hint
+    return hint if any(x in wanted and wanted[i] != x for i, x in enumerate(given)) else ""
+
+
+def _python_hint(error: str, p: Any) -> str:
+    """What one of Python's own errors usually means, if it is a common one."""
+    if unknown := re.search(r"NameError: name '(\w+)'", error):
+        if unknown[1] in vars(p):
+            return f"It is a parameter, so write p.{unknown[1]}."
+        if hasattr(np, unknown[1]) and len(unknown[1]) > 2:
+            return f"If you mean numpy's, write np.{unknown[1]}."
+        return f"Give {unknown[1]} a value before that line, or check its spelling."
+    hints = {
+        r"for \^|bitwise_xor": "A power is written **, and not ^.",
+        "(float|int|float64)' object is not callable": "A product needs its *, as in a * (b + c).",
+        "OptimizeResult": "minimize_scalar returns a record. Use its .x or its .fun.",
+        "NoneType": "A function that this one calls returns nothing. Does it end with `return`?",
+        "UnboundLocalError": "On this path, no line has given that name a value yet.",
+        "ZeroDivisionError": "That divisor is 0 for these arguments. Rearrange, or add an `if`.",
+    }
+    return next((hint for words, hint in hints.items() if re.search(words, error)), "")
+
+
+def _misuse(questions: list[Any], check: Any, found: Any, names: Any, draw: Any) -> str:
+    """A hint for a mistake that is not in this question's formulas."""
+    call, p = check["call"], draw(check["id"])
+    if hint := _wrong_arguments(check, names):
+        return hint
+    for number, checks in enumerate(questions[:-1], start=1):
+        earlier = checks[0]["function"]
+        if _uses(earlier, None, call, found, names, p) and _failure(checks, names, draw):
+            return f"This calls {earlier}, which is not right yet. Mend question {number} first."
+    for name in ("mine", "sample"):
+        if _uses(name, p, call, found, names, p):
+            return f"Your code uses `{name}`. Use the argument `p`, so that it fits any shop."
+    if re.search("tuple|multiply sequence", str(found)):
+        if _uses("best_policy", None, call, found, names, p) and "best_policy" not in call:
+            return "best_policy returns three numbers. The value is best_policy(...)[2]."
+        if _uses("quad", None, call, found, names, p):
+            return "quad returns two numbers. The integral is quad(...)[0]."
+    return _python_hint(found, p) if isinstance(found, str) else ""
+
+
+def _wrong_numbers(check: Any, found: Any, names: Any, p: Any, suits_sample: bool) -> list[str]:
+    """What can be told from numbers that are wrong."""
+    call, terms, (expected, allowed) = check["call"], check["terms"], check["accepted"][0]
     if slip := _slip(found, expected, allowed, check["slips"]):
-        print(f"  Hint: {slip}")
-        return
-    terms = check["terms"]
+        return [f"Hint: {slip}"]
+    ignored = [
+        f"p.{name}"
+        for name in check["needs"]
+        if _attempt(call, names, p.replace(**{name: 0.9 * getattr(p, name)})) == found
+    ]
+    cause, lines = "", []
+    if ignored:
+        cause = (
+            f"Your result ignores {' and '.join(ignored)}. Is it left out, or typed as a number?"
+        )
+    elif suits_sample:
+        cause = "It is right for `sample`. Look for a number or a limit that suits only that."
     for parameter, (name, hint, right, slips) in terms.items():
-        part = _term(check["call"], names, p, parameter, terms)
+        part = _term(call, names, p, parameter, terms)
         if isinstance(part, str):
-            print(f"  ? {name}: with the other costs set to 0, it {part}")
+            lines.append(f"? {name}: with the other costs set to 0, it {part}")
         elif _agrees(part, right, allowed):
-            print(f"  ✓ {name}")
+            lines.append(f"✓ {name}")
         else:
-            print(f"  ✗ {name}: you have {_shown(part)}, and it should be {_shown(right)}.")
-            print(f"    {_slip(part, right, allowed, slips) or hint}")
-    print(f"  Hint: {check['hint']}")
+            lines.append(f"✗ {name}: you have {_shown(part)}, and it should be {_shown(right)}.")
+            if why := _slip(part, right, allowed, slips) or ("" if cause else hint):
+                lines.append(f"  {why}")
+    hint = cause or ("" if terms else check["hint"])
+    return [*lines, f"Hint: {hint}"] if hint else lines
 
 
-def _run_checks(checks: list[dict[str, Any]], names: dict[str, Any], p: Any) -> None:
-    """Make each call in turn, and explain the first one that is wrong."""
-    for check in checks:
-        call = check["call"].replace("(p", "(sample", 1)
-        found = _attempt(check["call"], names, p.replace())
-        if isinstance(found, str):
-            print(f"✗ {call} {found}\n  Hint: {check['hint']}")
-            return
-        if not any(_agrees(found, *answer) for answer in check["accepted"]):
-            print(
-                f"✗ {call} gave {_shown(found)}, and should give {_shown(check['accepted'][0][0])}."
-            )
-            _diagnose(check, found, names, p)
-            return
-        print(f"✓ {call}")
-    print("Every check passed.")
+def _failure(checks: list[Any], names: dict[str, Any], draw: Any) -> Any:
+    """The position of the first check that fails and what it gave, or None."""
+    for i, check in enumerate(checks):
+        found = _attempt(check["call"], names, draw(check["id"]))
+        if isinstance(found, str) or not any(_agrees(found, *x) for x in check["accepted"]):
+            return i, found
+    return None
+
+
+def _first_mistake(questions: list[Any], names: Any, draw: Any) -> tuple[list[str], list[str]]:
+    """The calls of the last question that pass, and lines that explain the first that fails.
+
+    Each question is a list of checks, and ``draw`` gives the parameters for a check's ID.
+    """
+    checks = questions[-1]
+    if not (failure := _failure(checks, names, draw)):
+        return list(dict.fromkeys(check["call"] for check in checks)), []
+    position, found = failure
+    check, passed = checks[position], dict.fromkeys(c["call"] for c in checks[:position])
+    call, p = check["call"], draw(check["id"])
+    hint = _misuse(questions, check, found, names, draw)
+    lines = [f"Hint: {hint}"] if hint else []
+    if not isinstance(found, str):
+        lines = lines or _wrong_numbers(check, found, names, p, suits_sample=call in passed)
+        found = f"gave {_shown(found)}, and should give {_shown(check['accepted'][0][0])}."
+    if not found.startswith("returned nothing"):
+        values = ", ".join(f"{name}={value:g}" for name, value in vars(p).items())
+        lines.append(f"Here p is Parameters({values}).")
+    return [x for x in passed if x != call], [f"✗ {call} {found}", *(f"  {x}" for x in lines)]
+
+
+def _run_checks(questions: list[Any], names: dict[str, Any], draw: Any) -> None:
+    passed, mistake = _first_mistake(questions, names, draw)
+    print(*(f"✓ {call}" for call in passed), *mistake or ["Every check passed."], sep="\n")

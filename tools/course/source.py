@@ -12,6 +12,7 @@ import hashlib
 import re
 from dataclasses import dataclass, field
 from functools import cached_property
+from inspect import signature
 from typing import Any
 
 import jupytext
@@ -53,7 +54,10 @@ class Question:
 _BEST_POLICY = Question(
     "best_policy",
     4,
-    {"best_policy(p)": "Find the best k for every n, and return the best (n, k, value)."},
+    {
+        "best_policy(p)": "Find the best k for every n, and return the best (n, k, value).",
+        "best_policy(p.replace(order_cost=p.order_cost / 2))": "Try every n in the range given.",
+    },
     ["best_policy(p)"] * 3,
 )
 
@@ -97,6 +101,12 @@ class Source:
         pairs = zip(self.cells, [*self.cells[1:], None], strict=True)
         found = [_question(cell, after) for cell, after in pairs if "solution" in tags(cell)]
         return {f"q{number}": question for number, question in enumerate(found, start=1)}
+
+    @cached_property
+    def arguments(self) -> dict[str, list[str]]:
+        """Each question's function, with the names of its arguments."""
+        worked, questions = self.solutions(), self.questions.values()
+        return {q.function: list(signature(worked[q.function]).parameters) for q in questions}
 
     @property
     def automatic_marks(self) -> float:
