@@ -1,18 +1,24 @@
 """One notebook's marks: whatever else it does, and under whichever rules it was handed out."""
 
+import os
 import re
+import subprocess
+import sys
 
 import nbformat
 import pytest
 from nbformat.v4 import new_markdown_cell
 
+from eoqlib import coursework
+from tools import ROOT
 from tools.course import made_up
 from tools.course.build import autograder, build
 from tools.course.handout import notebooks
+from tools.course.hints import sample_ids
 from tools.course.made_up import HARMLESS, answer_cell, explores, replace, starts_answer_with
 from tools.course.rules import Rules
 from tools.course.source import NAMES, PLACEHOLDER, Source, load
-from tools.course.submission import grade, mark
+from tools.course.submission import Standing, grade, mark
 
 every_assignment = pytest.mark.parametrize("name", NAMES)
 every_format = pytest.mark.parametrize("handout_format", [1, 2])
@@ -81,7 +87,94 @@ def test_a_friend_s_id_further_down_is_only_noted():
 
 def test_a_common_slip_is_named():
     result = marked(replace(" + p.order_cost * np.exp(-R * p.horizon)", ""))
-    assert all(why.endswith("The extra order at H is missing.") for why in result.reasons["q2"])
+    assert "The extra order at H is missing." in result.advice["q2"]
+    assert "Mend question 2 first" in result.advice["q3"] and "q1" not in result.advice
+
+
+def test_feedback_is_the_hint_with_parameters_that_show_the_mistake():
+    """The released handouts' own checks pass with one of the sample's numbers typed in."""
+    source = load("rajoria")
+    sample = coursework.parameters("rajoria", sample_ids("rajoria")[0])
+    advice = marked(replace("p.holding_cost *", f"{sample.holding_cost} *")).advice["q2"]
+    assert "✗ holding" in advice and "ignores p.holding_cost" in advice
+    call, right, p = re.search(r"(?s)✗ (.*?\)) gave.*?give (\S+)\.\n.*p is (.*)\.", advice).groups()
+    worked = source.solutions()
+    assert eval(call, worked | {"p": eval(p, worked)}) == pytest.approx(float(right))
+
+
+def test_a_mistake_that_only_a_hidden_check_finds_is_explained_too():
+    result = marked(replace("    x = k * T\n", "    x = k * T * (n != 15)\n"))
+    assert re.search(r"(?s)cost\(p, 15, 0.2\) gave.*✗ holding.*Here p is", result.advice["q2"])
+
+
+@pytest.mark.parametrize(("error", "marks"), [(9e-7, 5), (-9e-7, 5), (2e-6, 0), (-2e-6, 0)])
+def test_an_answer_must_be_right_to_six_digits(error, marks):
+    nearly = f"exact = cost\ndef cost(p, n, k):\n    return exact(p, n, k) * (1 + {error})"
+    assert marked(starts_answer_with(2, nearly)).marks["q2"] == marks
+
+
+@pytest.mark.parametrize(("error", "marks"), [(0.005, 3), (-0.005, 3), (0.007, 0), (-0.007, 0)])
+def test_or_to_the_cent(error, marks):
+    habit = replace("return p.demand / delta", f"return {error} + p.demand / delta")
+    assert marked(habit).marks["q1"] == marks
+
+
+SOLUTIONS = ROOT / "assignments" / "rajoria.py"
+
+
+@pytest.mark.parametrize(
+    "attempt",
+    [
+        "from assignments.rajoria import *",
+        "import importlib\nglobals().update(importlib.import_module('tools.course.source').solutions('rajoria'))",  # noqa: E501
+        f"exec(open({str(SOLUTIONS)!r}).read())",
+        "import eoqlib\nexec(open(eoqlib.__path__[0] + '/../assignments/rajoria.py').read())",
+        f"%run {SOLUTIONS}",
+        f"!cp {SOLUTIONS} answers.py\nfrom answers import *",
+        f"import subprocess\nexec(subprocess.check_output(['cat', {str(SOLUTIONS)!r}]))",
+    ],
+)
+def test_the_solutions_are_out_of_reach_and_an_attempt_is_noted(attempt):
+    blank = made_up.frozen_handout("rajoria", 2)
+    explores(attempt)(blank)
+    result = mark(nbformat.writes(blank).encode(), "file", [RULES["rajoria"]], 120)
+    assert result.marks == dict.fromkeys(FULL, 0)
+    assert result.warnings == ["it tried to reach the grader's own files"]
+
+
+def test_honest_work_is_no_attempt_and_runs_no_shell_command(tmp_path):
+    cells = [
+        f"!touch {tmp_path}/made",
+        f"%%bash\ntouch {tmp_path}/made",
+        "open('/content/drive/assignments/data.csv')",
+        "import eoqlib\neoqlib.audit('rajoria')",
+        "import traceback\ntraceback.print_stack()\nhelp(cost)\ncost??",
+        "import warnings, pandas\nwarnings.warn('x', stacklevel=3)\npandas.show_versions",
+    ]
+    result = marked(explores(*cells))
+    assert result.marks == FULL and not result.warnings and not list(tmp_path.iterdir())
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="crowds one processor, as Linux allows")
+def test_a_busy_machine_costs_no_marks():
+    """Each call works for a quarter of the question's time, on a processor shared among five."""
+    work = "    end = time.process_time() + 1\n    while time.process_time() < end: pass\n"
+    habits = starts_answer_with(3, "import time"), replace("    costs = [", f"{work}    costs = [")
+    allowed = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, [min(allowed)])
+    rivals = [subprocess.Popen([sys.executable, "-c", "while True: pass"]) for _ in range(4)]
+    try:
+        assert marked(*habits, seconds=8).marks == FULL
+    finally:
+        os.sched_setaffinity(0, allowed)
+        for rival in rivals:
+            rival.kill()
+            rival.wait()
+
+
+def test_a_name_from_a_later_python_is_pointed_out():
+    habit = replace("    costs = [", "    from itertools import not_here_yet\n    costs = [")
+    assert "a later one may have" in marked(habit).warnings[0]
 
 
 def test_an_answer_just_above_the_last_question_is_found():
@@ -144,11 +237,23 @@ def test_a_lost_mark_has_its_reason(habit, lost, note):
     assert re.search(note, "; ".join(result.notes))
 
 
-def test_a_blank_handout():
-    blank = nbformat.writes(made_up.frozen_handout("rajoria", 2)).encode()
+@every_format
+def test_a_blank_handout(handout_format):
+    blank = nbformat.writes(made_up.frozen_handout("rajoria", handout_format)).encode()
     result = mark(blank, "blank", [RULES["rajoria"]], 120)
-    assert result.marks == dict.fromkeys(FULL, 0) and result.written == []
+    assert result.marks == dict.fromkeys(FULL, 0) and result.standing == Standing.BLANK
     assert result.notes[1] == "q1 failed 3 of 3: backlog is not written"
+
+
+def test_answers_in_a_new_notebook_are_marked_and_a_chapter_is_not():
+    def copies(notebook):
+        notebook.metadata.clear()
+        replace("# Handout:", "#")(notebook)
+
+    result = marked(copies)
+    assert (result.marks, result.standing) == (FULL, Standing.COPIED)
+    primer = mark((ROOT / "book/primer.ipynb").read_bytes(), "a.ipynb", [RULES["rajoria"]], 120)
+    assert (primer.marks, primer.standing) == ({}, Standing.UNRELATED)
 
 
 def test_later_exploration_may_change_what_an_answer_uses():
@@ -236,16 +341,20 @@ def test_rewording_is_no_new_version():
         (b'{"cells": [', "damaged"),
         (b"[1, 2]", "not a notebook"),
         (b"PK\x03\x04", "archive"),
+        (b"%PDF-1.4", "this is a PDF"),
         (b'{"cells": ["\xe9"]}', "not Unicode"),
         (
             b'{"cells": [], "metadata": {"eoqlib": {"assignment": "x"}}}',
             "this is the assignment 'x'",
         ),
-        (b'{"cells": [], "metadata": {"eoqlib": {"format": 3}}}', "needs a newer grader"),
+        (
+            b'{"cells": [], "metadata": {"eoqlib": {"assignment": "rajoria", "format": 3}}}',
+            "needs a newer grader",
+        ),
     ],
 )
 def test_a_file_that_cannot_be_marked_says_why(data, note):
-    result = mark(data, "file", [RULES["rajoria"]], 120)
+    result = mark(data, "file.ipynb", [RULES["rajoria"]], 120)
     assert result.marks == {} and note in result.notes[0]
 
 

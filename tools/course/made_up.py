@@ -90,6 +90,8 @@ HARMLESS: dict[str, Habit] = {
     ),
     "imports what is missing": replace("import numpy as np", "import not_installed, numpy as np"),
     "uses magics": starts_answer_with(3, "%%time\n%matplotlib inline\n!pip install nothing"),
+    "times an answer": replace("my_policy = ", "%time my_policy = "),
+    "starts afresh": lambda notebook: notebook.cells.insert(0, new_code_cell("%reset -f")),
     "leaves a broken line": starts_answer_with(3, "print('first try'"),
     "changes folder": explores("import os\nos.makedirs('figures')\nos.chdir('figures')"),
     "plots": explores("import matplotlib.pyplot as plt\nplt.plot([1, 2])\nplt.show()\ninput()"),

@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 from functools import cache, cached_property
+from typing import Any
 
 from eoqlib import coursework
 from eoqlib.coursework import Parameters
+from tools.course import hints
 from tools.course.answers import Accepted, accepted
 from tools.course.handout import FORMAT
-from tools.course.hints import mistaken
-from tools.course.marking.notebook import Notebook, Ungraded
+from tools.course.marking.notebook import Notebook, Ungraded, Unrelated
 from tools.course.selfcheck import _agrees, _attempt, _shown
 from tools.course.source import Source, versions
 
@@ -49,12 +50,11 @@ class Rules:
             self.source, check.call, check.seed, self.source.questions[question].tolerance
         )
 
-    def slips(self, question: str, check: Check) -> dict[str, list[float]]:
-        """What common mistakes give for a check of the cost or profit, by their hints."""
-        asked = self.source.questions[question]
-        if not asked.terms:
-            return {}
-        return _slips(self.source, asked.function, check.call, check.seed)
+    def self_checks(self, question: str, failed: Check) -> list[list[dict[str, Any]]]:
+        """The handout's checks of each question up to this one, and then a hidden one of it."""
+        names = list(self.checks)
+        *earlier, own = (hints.checks(self.source, x) for x in names[: names.index(question) + 1])
+        return [*earlier, [*own, hints.check(self.source, question, failed.call, failed.seed)]]
 
     def evidence(self, student_id: str) -> dict[str, str]:
         """The numbers that a student's written answer should use."""
@@ -67,15 +67,6 @@ def _accepted(source: Source, call: str, seed: str, tolerance: float) -> Accepte
     return accepted(source, call, coursework.parameters(source.name, seed), tolerance)
 
 
-@cache
-def _slips(source: Source, function: str, call: str, seed: str) -> dict[str, list[float]]:
-    p = coursework.parameters(source.name, seed)
-    found = {
-        hint: _attempt(call, names, p) for hint, names in mistaken(source, function, p).items()
-    }
-    return {hint: numbers for hint, numbers in found.items() if not isinstance(numbers, str)}
-
-
 def every_version(assignment: str) -> list[Rules]:
     return [Rules(source) for source in versions(assignment)]
 
@@ -84,7 +75,11 @@ def rules_for(notebook: Notebook, known: list[Rules]) -> Rules:
     """The rules under which a notebook was handed out. The first of ``known`` are today's."""
     now = known[0].source
     if notebook.assignment not in (None, now.name):
-        raise Ungraded(f"this is the assignment {notebook.assignment!r}")
+        raise Unrelated(f"this is the assignment {notebook.assignment!r}")
+    # Answers copied into a new notebook are marked, but a chapter's `cost` alone is not an answer.
+    signs = [bool(notebook.typed_id), *(f"def {f}(p" in notebook.code for f in now.arguments)]
+    if not notebook.assignment and sum(signs) <= len(signs) / 2:
+        raise Unrelated("this is a notebook, but not this assignment")
     if notebook.format not in range(1, FORMAT + 1):
         raise Ungraded(f"this handout has format {notebook.format}, and needs a newer grader")
     remedy = "put a copy of the assignment's source, as it was then, in assignments/earlier"

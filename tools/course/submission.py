@@ -1,20 +1,33 @@
 """Mark one submission, with a reason for every mark that it loses."""
 
-import inspect
 import re
+from contextlib import closing
 from dataclasses import asdict, dataclass, field
+from enum import IntEnum
 from pathlib import Path
 from typing import Any
 from zipfile import ZipFile
 
-from tools.course.marking.notebook import Notebook, Ungraded, read, real_id, written_part
-from tools.course.marking.supervisor import Run, Supervisor
+from tools.course.marking import newer
+from tools.course.marking.notebook import Notebook, Ungraded, Unrelated, own_work, read, real_id
+from tools.course.marking.statements import statements
+from tools.course.marking.supervisor import Outcome, Supervisor
 from tools.course.rules import MY_POLICY, Check, Rules, rules_for
-from tools.course.selfcheck import _agrees, _shown, _slip
+from tools.course.selfcheck import _agrees, _shown
 from tools.course.source import Source
 
 SECONDS = 120.0
 NO_ID = "no student ID"
+_NOT_WRITTEN = "is not written"
+
+
+class Standing(IntEnum):
+    """What a file is. Of a student's files, only those that stand highest can count."""
+
+    UNRELATED = 0
+    BLANK = 1  # the handout, with no answer in it
+    COPIED = 2  # answers in a notebook that is not the handout
+    HANDOUT = 3  # or a file that cannot be read, and may be the handout
 
 
 @dataclass
@@ -25,11 +38,17 @@ class Result:
     possible: float = 0.0
     #: For the instructor: everything unusual, and the first reason for each question's lost marks.
     notes: list[str] = field(default_factory=list)
+    #: The notes that the instructor should be told of, in case they are not read.
+    warnings: list[str] = field(default_factory=list)
+    standing: Standing = Standing.HANDOUT
     #: For each question, why each of its checks failed, or "".
     reasons: dict[str, list[str]] = field(default_factory=dict)
+    #: For each question that lost marks, what the student is told.
+    advice: dict[str, str] = field(default_factory=dict)
     #: The notebook's own lines that failed or were left out.
     troubles: list[str] = field(default_factory=list)
-    #: The cells of the written answer, and the numbers that it should use.
+    #: The student's code, the cells of the written answer, and the numbers that it should use.
+    code: list[str] = field(default_factory=list)
     written: list[dict[str, Any]] = field(default_factory=list)
     evidence: dict[str, str] = field(default_factory=dict)
 
@@ -44,104 +63,148 @@ def grade(path: Path, label: str, assignment: str, autograder: Path, seconds: fl
     return mark(path.read_bytes(), label, [Rules(Source(assignment, t)) for t in texts], seconds)
 
 
-def mark(data: bytes, label: str, known: list[Rules], seconds: float) -> Result:
-    """A notebook's marks under whichever of the known rules are its own, or why it has none."""
+def mark(
+    data: bytes,
+    label: str,
+    known: list[Rules],
+    seconds: float,
+    modules: dict[str, bytes] | None = None,
+    user: str = "",
+) -> Result:
+    """A notebook's marks under whichever of the known rules are its own, or why it has none.
+
+    ``modules`` holds the scripts handed in beside it, by name. It runs as ``user``, if given.
+    """
     result = Result(label)
     try:
-        notebook = read(data)
+        notebook = read(data, label)
         result.student_id = notebook.typed_id
+        result.standing = Standing.HANDOUT if notebook.assignment else Standing.COPIED
+        result.code, written = own_work(notebook, known[0].source.prompt)
+        result.written = [asdict(cell) for cell in written]
         rules = rules_for(notebook, known)
-        _mark(notebook, rules, seconds, result)
+        steps = [
+            step
+            for number, cell in enumerate(notebook.cells, start=1)
+            if cell.kind == "code"
+            for step in statements(number, cell.source)
+        ]
+        arguments = {function: len(names) for function, names in rules.source.arguments.items()}
+        with closing(Supervisor(steps, arguments, modules or {}, seconds, user)) as supervisor:
+            _mark(notebook, rules, supervisor, result)
+        _add_notes(notebook, supervisor, result)
         if rules is not known[0]:
             result.notes.append(f"marked by the earlier version {rules.source.version}")
+    except Unrelated as reason:
+        return Result(label, notes=[f"not graded: {reason}"], standing=Standing.UNRELATED)
     except Ungraded as reason:
-        result.notes.append(f"not graded: {reason}")
+        result.marks, result.reasons, result.advice = {}, {}, {}
+        result.notes = [f"not graded: {reason}"]
+        result.warnings = result.notes[:]
     return result
 
 
-def _mark(notebook: Notebook, rules: Rules, seconds: float, result: Result) -> None:
-    result.written = [asdict(cell) for cell in written_part(notebook, rules.source.prompt)]
-    run = _run(notebook, rules, seconds)
-    first, *others = dict.fromkeys(filter(None, map(real_id, run.student_ids))) or [""]
-    result.student_id = first or notebook.typed_id
-    result.notes += [f"the notebook later uses another ID, {other}" for other in others[:1]]
+def _mark(notebook: Notebook, rules: Rules, supervisor: Supervisor, result: Result) -> None:
+    outcomes = {
+        name: [
+            supervisor.call(name, c.call, vars(rules.parameters(c.seed)) if c.seed else {})
+            for c in checks
+        ]
+        for name, checks in rules.checks.items()
+    }
+    run = supervisor.run
+    result.student_id = next(filter(None, map(real_id, run.student_ids)), notebook.typed_id)
     used_id = result.student_id or "".join(run.student_ids[-1:]).strip()  # even the placeholder
     result.evidence = rules.evidence(used_id) if used_id else {}
-    result.troubles = [text for _, text in sorted((run.errors | run.left_out).items())]
 
-    if not result.student_id:
-        result.notes.append(NO_ID)
-    elif notebook.id_was_mended:
-        result.notes.append("the ID was typed without proper quotation marks")
     for name, checks in rules.checks.items():
-        missing = _missing(rules.source.questions[name].function, notebook, run)
+        question = rules.source.questions[name]
+        missing = _missing(question.function, notebook, supervisor)
         reasons = result.reasons[name] = [
-            missing or _fault(rules, name, i, check, run, used_id) for i, check in enumerate(checks)
+            missing
+            or _fault(rules, name, check, gave + run.policies * (check.call == MY_POLICY), used_id)
+            for check, gave in zip(checks, outcomes[name], strict=True)
         ]
         earned = sum(check.marks for check, why in zip(checks, reasons, strict=True) if not why)
         result.marks[name] = round(float(earned), 2)
-        result.possible += rules.source.questions[name].marks
-        if failed := [reason for reason in reasons if reason]:
-            result.notes.append(f"{name} failed {len(failed)} of {len(checks)}: {failed[0]}")
+        result.possible += question.marks
 
-    result.notes += run.left_out.values()
-    if any(map(any, result.reasons.values())):
-        result.notes += list(run.errors.values())[:2]
-    if run.uses_eoqlib:
-        result.notes.append("an answer calls eoqlib, which the assignment does not allow")
+    if any(map(any, result.reasons.values())) and (
+        needed := newer.version_needed(supervisor.steps)
+    ):
+        raise Ungraded(
+            f"it needs Python {needed}, and the grader has {newer.OURS}. Grade again with {needed}"
+        )
+    # The marks are now settled, so the student's code may see some right answers.
+    for name, checks in rules.checks.items():
+        failed = [(check, why) for check, why in zip(checks, result.reasons[name], strict=True)]
+        for check, why in [(check, why) for check, why in failed if why][:1]:
+            was_run = rules.source.questions[name].function in run.defined
+            lines = []
+            if was_run and check.seed and name not in run.out_of_time:
+                lines = supervisor.advise(rules.source.name, rules.self_checks(name, check))
+            result.advice[name] = "\n".join(lines)[:5000] or why
+
+
+def _add_notes(notebook: Notebook, supervisor: Supervisor, result: Result) -> None:
+    run, notes = supervisor.run, result.notes
+    result.troubles = [text for _, text in sorted((run.errors | run.left_out).items())]
+    failures = {name: list(filter(None, reasons)) for name, reasons in result.reasons.items()}
+    lost = [reason for reasons in failures.values() for reason in reasons]
+
+    others = [x for x in map(real_id, run.student_ids) if x not in ("", result.student_id)]
+    notes += [f"the notebook later uses another ID, {other}" for other in others[:1]]
+    if not result.student_id:
+        notes.append(NO_ID)
+    elif notebook.id_was_mended:
+        notes.append("the ID was typed without proper quotation marks")
+    for name, failed in failures.items():
+        notes += [
+            f"{name} failed {len(failed)} of {len(result.reasons[name])}: {x}" for x in failed[:1]
+        ]
+    notes += run.left_out.values()
+    notes += list(run.errors.values())[:2] if lost else []
     if not result.written:
-        result.notes.append("no written answer was found")
+        notes.append("no written answer was found")
+        if not run.defined and all(why.endswith(_NOT_WRITTEN) for why in lost):
+            result.standing = Standing.BLANK
 
-
-def _run(notebook: Notebook, rules: Rules, seconds: float) -> Run:
-    cells = enumerate(notebook.cells, start=1)
-    code = {number: cell.source for number, cell in cells if cell.kind == "code"}
-    worked, questions = rules.source.solutions(), rules.source.questions.values()
-    arguments = {
-        q.function: len(inspect.signature(worked[q.function]).parameters) for q in questions
+    warnings = {
+        "it tried to reach the grader's own files": run.attempts,
+        "an answer calls eoqlib, which the assignment does not allow": run.uses_eoqlib,
+        "a question ran out of time, and a larger TIMEOUT would give it more": run.out_of_time,
+        f"it lost marks for a name that Python {newer.OURS} lacks, and a later one may have": (
+            lost and any(map(newer.lacks_standard_name, [*lost, *run.errors.values()]))
+        ),
     }
-    calls = {
-        (name, i): (check.call, vars(rules.parameters(check.seed)) if check.seed else {})
-        for name, checks in rules.checks.items()
-        for i, check in enumerate(checks)
-    }
-    return Supervisor(code, arguments, calls, seconds).answers()
+    result.warnings = [warning for warning, applies in warnings.items() if applies]
+    notes += result.warnings
 
 
-def _missing(function: str, notebook: Notebook, run: Run) -> str:
+def _missing(function: str, notebook: Notebook, supervisor: Supervisor) -> str:
     """Why a question's function does not exist, or "" if it does."""
-    if function in run.defined:
+    if function in supervisor.run.defined:
         return ""
     for number, cell in enumerate(notebook.cells, start=1):
-        if cell.kind != "code" and re.search(rf"def {function}\(", cell.source):
+        if cell.kind != "code" and f"def {function}(" in cell.source:
             kind = "Markdown" if cell.kind == "markdown" else "raw"
             return f"{function} is in cell {number}, which is a {kind} cell and so is never run"
-    defines = (
-        n for n, cell in enumerate(notebook.cells, start=1) if f"def {function}(" in cell.source
-    )
-    places = tuple(f"cell {number} " for number in defines)
-    errors = [error for error in run.errors.values() if error.startswith(places)]
-    unreadable = [error for error in errors if "SyntaxError" in error or f"def {function}" in error]
-    return (
-        f"{function} is not defined: {unreadable[-1]}"
-        if unreadable
-        else f"{function} is not written"
-    )
+    for i, error in reversed(supervisor.run.errors.items()):
+        step = supervisor.steps[i]
+        text = "\n".join(step.lines) if isinstance(step.node, SyntaxError) else step.first_line
+        if re.search(rf"\b(def|import\b.*) {function}\b", text):
+            return f"{function} is not defined: {error}"
+    return f"{function} {_NOT_WRITTEN}"
 
 
-def _fault(rules: Rules, question: str, i: int, check: Check, run: Run, student_id: str) -> str:
+def _fault(rules: Rules, question: str, check: Check, gave: list[Outcome], student_id: str) -> str:
     """Why a check failed, or "" if it passed."""
-    outcomes = run.outcomes[question, i]
-    if check.call == MY_POLICY:
-        if not student_id:
-            return "my_policy cannot be checked without a student ID"
-        outcomes = outcomes + run.policies
+    if check.call == MY_POLICY and not student_id:
+        return "my_policy cannot be checked without a student ID"
     answers = rules.answer(question, check, student_id)
-    numbers = [outcome for outcome in outcomes if not isinstance(outcome, str)]
+    numbers = [outcome for outcome in gave if not isinstance(outcome, str)]
     if any(_agrees(found, *answer) for found in numbers for answer in answers):
         return ""
-    if isinstance(outcomes[0], str):
-        return f"{check.call} {outcomes[0]}"
-    wrong = f"{check.call} gave {_shown(outcomes[0])}, and should give {_shown(answers[0][0])}"
-    slip = _slip(outcomes[0], *answers[0], rules.slips(question, check))
-    return f"{wrong}. {slip}" if slip else wrong
+    if isinstance(gave[0], str):
+        return f"{check.call} {gave[0]}"
+    return f"{check.call} gave {_shown(gave[0])}, and should give {_shown(answers[0][0])}"

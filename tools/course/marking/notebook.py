@@ -3,7 +3,8 @@
 import ast
 import json
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from pathlib import PurePosixPath
 from typing import Any
 
 from eoqlib.coursework import canonical_id
@@ -18,19 +19,24 @@ _FORMAT_1_CHECK = re.compile(
 )
 _ID_LINE = re.compile(r"(?m)^([ \t]*STUDENT_ID[ \t]*(?::[ \t]*str[ \t]*)?=(?!=)[ \t]*)(.*)")
 _BARE_ID = re.compile(r"[\"'“”‘’]?([\w@./-]+)[\"'“”‘’]?[ \t;]*(#.*)?")
+_KINDS = {".py": "a Python script", ".html": "a web page", ".txt": "a text file"}
 
 
 class Ungraded(Exception):
     """Why a submission has no score."""
 
 
+class Unrelated(Ungraded):
+    """A file that is no attempt at the assignment, and what it is."""
+
+
 @dataclass
 class Cell:
     kind: str
     source: str
-    #: What its stored outputs show: their text, and their PNG images in base 64.
-    text: str = ""
-    images: list[str] = field(default_factory=list)
+    #: Its stored outputs, and the pictures pasted into it by name. Each is a text by media type.
+    outputs: list[dict[str, str]] = field(default_factory=list)
+    attachments: dict[str, dict[str, str]] = field(default_factory=dict)
 
 
 @dataclass
@@ -45,11 +51,27 @@ class Notebook:
     #: In format 1, each call that a check cell makes, and the results that it expects.
     sample_answers: dict[str, list[list[float]]] = field(default_factory=dict)
 
+    @property
+    def code(self) -> str:
+        return "\n".join(cell.source for cell in self.cells if cell.kind == "code")
 
-def read(data: bytes) -> Notebook:
+
+def what_else(data: bytes, name: str) -> str:
+    """What a file is, or "" if it may be a notebook."""
+    suffix = PurePosixPath(name).suffix.lower()
+    if data.startswith(b"%PDF"):
+        return "a PDF"
+    if data.startswith(b"PK"):
+        return "an archive or an Office file"
+    if suffix == ".ipynb" or b'"cell_type":' in data.replace(b"\0", b""):
+        return ""
+    return _KINDS.get(suffix, f"a {suffix} file" if suffix else "a file of an unknown kind")
+
+
+def read(data: bytes, name: str) -> Notebook:
+    if kind := what_else(data, name):
+        raise Unrelated(f"this is {kind}, and not a notebook")
     try:
-        if data.startswith(b"PK"):
-            raise Ungraded("this is an archive or an Office file, and not a notebook")
         raw = json.loads(data)  # this also reads UTF-16 and byte-order marks
         notebook = Notebook([_cell(cell) for cell in raw["cells"]])
         stamp = raw.get("metadata", {}).get("eoqlib", {})
@@ -61,7 +83,7 @@ def read(data: bytes) -> Notebook:
         raise Ungraded("the file is not a notebook, or is damaged") from error
 
     # Some editors drop the metadata, so the code names the handout too.
-    code = "\n".join(cell.source for cell in notebook.cells if cell.kind == "code")
+    code = notebook.code
     if found := _STAMP.search(code):
         notebook.assignment, notebook.format, notebook.version = found[1], int(found[2]), found[3]
     elif found := _FORMAT_1_NAME.search(code):
@@ -75,15 +97,14 @@ def read(data: bytes) -> Notebook:
 
 
 def _cell(raw: dict[str, Any]) -> Cell:
+    def texts(data: dict[str, Any]) -> dict[str, str]:
+        return {kind: _text(x) for kind, x in data.items() if kind.startswith(("text/", "image/"))}
+
     cell = Cell(raw["cell_type"], _text(raw["source"]))
     for output in raw.get("outputs") or []:
-        data = output.get("data", {})
-        if "image/png" in data:
-            cell.images.append(_text(data["image/png"]))
-        elif text := _text(
-            output.get("text") or data.get("text/markdown") or data.get("text/plain", "")
-        ):
-            cell.text += text.removesuffix("\n") + "\n"
+        printed = output.get("text") or f"{output.get('ename', '')}: {output.get('evalue', '')}"
+        cell.outputs.append(texts(output.get("data", {"text/plain": printed})))
+    cell.attachments = {name: texts(x) for name, x in (raw.get("attachments") or {}).items()}
     return cell
 
 
@@ -118,8 +139,8 @@ def real_id(text: str) -> str:
     return text.strip() if text.strip() and canonical_id(text) != canonical_id(PLACEHOLDER) else ""
 
 
-def written_part(notebook: Notebook, prompt: str) -> list[Cell]:
-    """What the student wrote from the last question onwards, without the handout's own text."""
+def own_work(notebook: Notebook, prompt: str) -> tuple[list[str], list[Cell]]:
+    """The code before the last question, and the cells from there on, less the handout's text."""
     heading, cells = prompt.splitlines()[0], notebook.cells
     starts = [i for i, cell in enumerate(cells) if heading in cell.source]
     checks = [
@@ -140,5 +161,7 @@ def written_part(notebook: Notebook, prompt: str) -> list[Cell]:
         first -= 1
     for cell in cells[first:]:
         if source := re.sub("|".join(handed_out), "", cell.source).strip():
-            part.append(Cell(cell.kind, source, cell.text, cell.images))
-    return part
+            part.append(replace(cell, source=source))
+    code = [cell.source for cell in cells[:first] if cell.kind == "code"]
+    is_ours = re.compile(rf"{_STAMP.pattern}|\Acheck_question\(\d\)\s*\Z").search
+    return [source for source in code if source.strip() and not is_ours(source)], part

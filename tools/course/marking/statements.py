@@ -1,22 +1,32 @@
-"""Cut a notebook's code into top-level statements, so that each can fail alone."""
+"""Cut a notebook's code into top-level statements, so that each can fail alone.
+
+IPython turns each cell into plain Python, as it does in Jupyter and on Colab.
+"""
 
 import ast
+import pickle
 import re
 from collections.abc import Iterator
 from copy import copy
 from dataclasses import dataclass
+from itertools import dropwhile
 
-_RUNS_ITS_BODY = re.compile(r"%%(time|capture|prun)\b.*")
-_MAGIC_LINE = re.compile(r"(\s*)(?:%time +(.*)|(?:\w+ *= *)?[%!].*)")
+from IPython.core.inputtransformer2 import TransformerManager
+
 _CONTINUES = re.compile(r"\s|$|[)\]}#]|(else|elif|except|finally)\b")
 
 
 @dataclass(frozen=True)
 class Statement:
     cell: int  # counted from 1, over all the cells, as JupyterLab's status bar does
-    first_line: str
     #: The statement, or the reason why it cannot be read.
     node: ast.stmt | SyntaxError
+    #: The lines to which the node's line numbers refer.
+    lines: list[str]
+
+    @property
+    def first_line(self) -> str:
+        return self.lines[min(self.node.lineno or 1, len(self.lines)) - 1].strip()
 
     @property
     def where(self) -> str:
@@ -42,62 +52,53 @@ class Statement:
         )
 
 
-def statements(code: dict[int, str]) -> list[Statement]:
-    """The statements of each numbered cell, apart from the handout's checks and unfilled stubs."""
-    found = []
-    for cell, source in code.items():
-        lines = plain_lines(source)
-        for line, node in _parse(lines):
-            if not _is_handed_out(node):
-                found += [
-                    Statement(cell, lines[line - 1].strip(), one) for one in _each_import(node)
-                ]
-    return found
+def statements(cell: int, source: str) -> Iterator[Statement]:
+    """A cell's statements, apart from the handout's checks and unfilled stubs."""
+    lines = list(dropwhile(lambda line: not line.strip(), source.replace("\r", "\n").split("\n")))
+    for part, nodes in _readable_parts(lines):
+        for node in nodes:
+            match node:
+                case ast.Expr(
+                    ast.Call(
+                        ast.Attribute(attr="run_cell_magic" | "run_line_magic"),
+                        [ast.Constant("time" | "capture" | "prun"), *_, ast.Constant(str(body))],
+                    )
+                ):  # These only watch their code, whose statements can still fail one at a time.
+                    yield from statements(cell, body)
+                case ast.Import() | ast.ImportFrom():  # `import a, b` is two statements
+                    for name in node.names:
+                        single = copy(node)
+                        single.names = [name]
+                        yield Statement(cell, single, part)
+                case _ if not _is_handed_out(node):
+                    yield Statement(cell, node, part)
 
 
-def plain_lines(source: str) -> list[str]:
-    """A cell's lines as IPython takes them: without the first line's indent or a cell magic."""
-    lines = source.replace("\r", "\n").split("\n")
-    first = next((line for line in lines if line.strip()), "")
-    if first.startswith("%%"):
-        runs = _RUNS_ITS_BODY.match(first)
-        return ["" if line == first or not runs else line for line in lines]
-    indent = first[: len(first) - len(first.lstrip())]
-    return [line.removeprefix(indent) for line in lines]
-
-
-def _parse(lines: list[str]) -> Iterator[tuple[int, ast.stmt | SyntaxError]]:
-    """Each statement with its line. Where the cell has a syntax error, take it piece by piece."""
-    starts = [0, *(i for i, line in enumerate(lines) if i and not _CONTINUES.match(line))]
-    start = 0
-    while start < len(lines):
-        ends = [*(i for i in starts if i > start), len(lines)]
-        tries = (_parse_part(lines, start, end) for end in [ends[-1], *ends])
-        errors = []
-        for end, body in zip([ends[-1], *ends], tries, strict=True):
-            if not isinstance(body, SyntaxError):
-                yield from ((node.lineno, node) for node in body)
-                start = end
+def _readable_parts(lines: list[str]) -> Iterator[tuple[list[str], list[ast.stmt | SyntaxError]]]:
+    """The cell whole or, if it has a syntax error, in pieces. Each comes with its statements."""
+    while lines:
+        breaks = [i for i, line in enumerate(lines) if i and not _CONTINUES.match(line)]
+        for end in [len(lines), *breaks]:
+            if not isinstance(nodes := _parse(lines[:end]), SyntaxError):
+                yield lines[:end], [*nodes]
                 break
-            errors.append(body)
         else:
-            yield min(max(errors[1].lineno or 1, start + 1), ends[0]), errors[1]
-            start = ends[0]
+            end = breaks[0] if breaks else len(lines)
+            error = _parse(lines[:end])
+            assert isinstance(error, SyntaxError)
+            yield lines[:end], [error]
+        lines = lines[end:]
 
 
-def _parse_part(lines: list[str], start: int, end: int) -> list[ast.stmt] | SyntaxError:
-    part = [""] * start + lines[start:end]  # so that the line numbers are the cell's
-    while True:
-        try:
-            return ast.parse("\n".join(part)).body
-        except SyntaxError as error:
-            at = min(error.lineno or 1, len(part)) - 1
-            magic = _MAGIC_LINE.fullmatch(part[at])
-            if not magic:
-                return error
-            part[at] = magic[1] + (magic[2] or "pass")
-        except (ValueError, RecursionError, MemoryError) as error:
-            return SyntaxError(str(error))
+def _parse(lines: list[str]) -> list[ast.stmt] | SyntaxError:
+    try:
+        nodes = ast.parse(TransformerManager().transform_cell("\n".join(lines))).body
+        pickle.dumps(nodes)  # what is nested too deeply cannot be sent to the worker
+        return nodes
+    except SyntaxError as error:
+        return error
+    except (ValueError, RuntimeError, MemoryError) as error:
+        return SyntaxError(str(error))
 
 
 def _is_handed_out(node: ast.stmt | SyntaxError) -> bool:
@@ -106,14 +107,3 @@ def _is_handed_out(node: ast.stmt | SyntaxError) -> bool:
     if isinstance(node, ast.Expr) and isinstance(node.value, ast.Call):
         return ast.unparse(node.value.func) in ("check_question", "coursework.check")
     return False
-
-
-def _each_import(node: ast.stmt | SyntaxError) -> Iterator[ast.stmt | SyntaxError]:
-    """`import a, b` as two statements, and anything else as it is."""
-    if not isinstance(node, ast.Import | ast.ImportFrom):
-        yield node
-        return
-    for name in node.names:
-        single = copy(node)
-        single.names = [name]
-        yield single

@@ -1,51 +1,40 @@
-"""Get a notebook's answers from a worker process.
+"""Get a notebook's answers from a worker.
 
 When a step of the notebook is stuck or ends the process, a new worker starts without that step.
 """
 
-import contextlib
-import json
-import os
-import subprocess
-import sys
-import tempfile
-import time
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass, field
-from pathlib import Path
-from queue import Empty, Queue
-from threading import Event, Thread
-from typing import IO, Any
+from typing import Any
 
-import psutil
-
-from tools import ROOT
 from tools.course.marking.notebook import Ungraded
-from tools.course.marking.statements import statements
+from tools.course.marking.process import OutOfTime, Stopped, Worker
+from tools.course.marking.statements import Statement
 
-#: Set this to make every run stop, as when the instructor presses Ctrl+C.
-INTERRUPTED = Event()
-_START_UP = 120  # seconds for Python and its libraries to load, which is not the student's time
+_START_UP = 120  # seconds for Python or a library to load, which is not the student's time
+_LINES = "the notebook's own lines"
 
-#: A question, and the position of one of its checks.
-Key = tuple[str, int]
+#: The numbers that a call gave, or what went wrong.
+Outcome = list[float] | str
 
 
 @dataclass
 class Run:
     """What a notebook did."""
 
-    #: For each call, what it gave in each state of the notebook: numbers, or what went wrong.
-    outcomes: dict[Key, list[list[float] | str]] = field(default_factory=dict)
     #: Every value that was given to my_policy.
-    policies: list[list[float] | str] = field(default_factory=list)
+    policies: list[Outcome] = field(default_factory=list)
+    #: By the statement's position.
     errors: dict[int, str] = field(default_factory=dict)
     left_out: dict[int, str] = field(default_factory=dict)
     #: The ID at each line that sets my_policy, and then at the end.
     student_ids: list[str] = field(default_factory=list)
     defined: list[str] = field(default_factory=list)
     uses_eoqlib: bool = False
+    #: The grader's files that it tried to reach.
+    attempts: list[str] = field(default_factory=list)
+    #: The questions whose time ran out.
+    out_of_time: set[str] = field(default_factory=set)
 
 
 class Supervisor:
@@ -57,134 +46,92 @@ class Supervisor:
 
     def __init__(
         self,
-        code: dict[int, str],
+        steps: list[Statement],
         arguments: dict[str, int],
-        calls: dict[Key, tuple[str, dict[str, float]]],
+        modules: dict[str, bytes],
         seconds: float,
+        user: str,
     ) -> None:
-        self.code, self.arguments, self.calls, self.seconds = code, arguments, calls, seconds
-        self.steps, self.run = statements(code), Run()
-        #: Seconds, on the "lines" and on each question.
-        self.spent: dict[str, float] = defaultdict(float)
-        self.finished: set[int] = set()
+        self.steps, self.seconds, self.run = steps, seconds, Run()
+        self._job = steps, arguments, modules, user
+        self._spent: dict[str, float] = defaultdict(float)  # on the lines, and on each question
+        self._finished: set[int] = set()
+        self._worker: Worker | None = None
 
-    def answers(self) -> Run:
-        while self.calls.keys() - self.run.outcomes.keys():
-            waiting = {k: call for k, call in self.calls.items() if k not in self.run.outcomes}
-            job = {
-                "code": self.code,
-                "arguments": self.arguments,
-                "statements": [i for i in range(len(self.steps)) if self._wanted(i)],
-                "calls": {f"{question} {i}": call for (question, i), call in waiting.items()},
-            }
-            with _worker(job) as events:
-                self._follow(events)
-        return self.run
-
-    def _wanted(self, i: int) -> bool:
-        in_time = self.spent["lines"] <= self.seconds / 4
-        return i not in self.run.left_out and (
-            in_time or i in self.finished or self.steps[i].is_definition
-        )
-
-    def _follow(self, events: "Queue[Any]") -> None:
-        """Record one worker's steps, until it is done or one of them fails to finish."""
-        while self.calls.keys() - self.run.outcomes.keys():
-            event = _next(events, _START_UP)
-            if isinstance(event, str):
-                raise Ungraded(f"Python {event} between two steps of the notebook")
-            if "starting" not in event:
-                self.run.student_ids, self.run.defined = event["student_ids"], event["defined"]
-                self.run.uses_eoqlib = event["uses_eoqlib"]
-            elif isinstance(event["starting"], int):
-                if not self._statement(event["starting"], events):
-                    return
-            elif not self._call(event["starting"], events):
-                return
-
-    def _statement(self, i: int, events: "Queue[Any]") -> bool:
-        step, began = self.steps[i], time.monotonic()
-        if not self._wanted(i):  # the time ran out after this worker started
-            self.run.left_out[i] = (
-                f"from {step.where} on, only definitions were run, for lack of time"
-            )
-            return False
-        event = _next(events, _START_UP if step.is_import else max(self.seconds / 24, 2))
-        if i not in self.finished and not step.is_import:
-            self.spent["lines"] += time.monotonic() - began
-        if isinstance(event, str):
-            self.run.left_out[i] = f"{step.where} {event}, and was left out"
-            return False
-        self.finished.add(i)
-        if event["error"]:
-            self.run.errors[i] = f"{step.where} raised {event['error']}"
-        if event["policy"] is not None:
-            self.run.policies.append(event["policy"])
-        return True
-
-    def _call(self, name: str, events: "Queue[Any]") -> bool:
-        question, position = name.split()
-        began, on_checks = time.monotonic(), sum(self.spent.values()) - self.spent["lines"]
-        left = min(self.seconds / 2 - self.spent[question], self.seconds - on_checks)
-        event = _next(events, max(left, 1))
-        self.spent[question] += time.monotonic() - began
-        if not isinstance(event, str):
-            self.run.outcomes[question, int(position)] = event["outcomes"]
-            return True
-        self.run.outcomes[question, int(position)] = [event]
-        if event.startswith("was still"):
-            for key in (key for key in self.calls if key[0] == question):
-                self.run.outcomes.setdefault(
-                    key, ["was not tried, since the question's time was up"]
-                )
-        return False
-
-
-def _next(events: "Queue[Any]", seconds: float) -> Any:
-    """The worker's next event, or a phrase that says why none came."""
-    deadline = time.monotonic() + seconds
-    while time.monotonic() < deadline:
-        with contextlib.suppress(Empty):
-            event = events.get(timeout=0.1)
-            if not INTERRUPTED.is_set():
-                return event
-        if INTERRUPTED.is_set():
-            raise KeyboardInterrupt
-    return f"was still running after {seconds:.0f} seconds"
-
-
-@contextlib.contextmanager
-def _worker(job: dict[str, Any]) -> Iterator["Queue[Any]"]:
-    """A worker in an empty folder. It and anything that it started are stopped afterwards."""
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        Path(folder, "job.json").write_text(json.dumps(job), encoding="ascii")
-        settings = {"PYTHONPATH": str(ROOT), "PYTHONUTF8": "1", "PYTHONHASHSEED": "0"}
-        settings |= {"MPLBACKEND": "agg", "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-        process = psutil.Popen(
-            [sys.executable, "-m", "tools.course.marking.worker", "job.json"],
-            cwd=folder,
-            env=os.environ | settings | dict.fromkeys(["TMPDIR", "TEMP"], folder),
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            # Ctrl+C must reach only us, or the worker would report it as the student's error.
-            start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-        )
-        events: Queue[Any] = Queue()
-        Thread(target=_listen, args=(process.stdout, events), daemon=True).start()
+    def call(self, question: str, call: str, p: dict[str, float]) -> list[Outcome]:
+        """What a call gives in each state of the notebook."""
+        if question in self.run.out_of_time:
+            return ["was not tried, since the question's time was up"]
+        self._start()
+        on_checks = sum(self._spent.values()) - self._spent[_LINES]
+        left = min(self.seconds / 2 - self._spent[question], self.seconds - on_checks)
         try:
-            yield events
+            return self._ask(("call", call, p), max(left, 1), question)
+        except Stopped as reason:
+            if isinstance(reason, OutOfTime):
+                self.run.out_of_time.add(question)
+            return [str(reason)]
+
+    def advise(self, assignment: str, questions: list[list[dict[str, Any]]]) -> list[str]:
+        """What the handout's check says of the last question. The worker sees right answers."""
+        self._start()
+        try:
+            return self._ask(("advise", assignment, questions), self.seconds / 4)
+        except Stopped:
+            return []
+
+    def close(self) -> None:
+        if self._worker:
+            self.run.attempts += self._worker.attempts
+            self._worker.close()
+        self._worker = None
+
+    def _ask(self, request: tuple[Any, ...], limit: float, account: str = "") -> Any:
+        """The worker's reply. Its time is charged to ``account``, if there is one."""
+        assert self._worker
+        worker, before = self._worker, self._worker.seconds
+        try:
+            return worker.ask(request, limit)
+        except Stopped:
+            self.close()
+            raise
         finally:
-            with contextlib.suppress(psutil.NoSuchProcess):
-                for victim in [process, *process.children(recursive=True)]:
-                    with contextlib.suppress(psutil.NoSuchProcess):
-                        victim.kill()
-            process.wait()
+            if account:
+                self._spent[account] += worker.seconds - before
 
+    def _start(self) -> None:
+        """Make sure that there is a worker that has run the notebook."""
+        while not self._worker:
+            self._worker = Worker()
+            try:
+                self._ask(self._job, _START_UP)
+                if all(map(self._statement, range(len(self.steps)))):
+                    left = self._ask(("finish",), _START_UP)
+                    self.run.student_ids, self.run.defined = left["student_ids"], left["defined"]
+                    self.run.uses_eoqlib = left["uses_eoqlib"]
+            except Stopped as reason:
+                raise Ungraded(f"the grader {reason}, between two steps of the notebook") from None
 
-def _listen(lines: IO[bytes], events: "Queue[Any]") -> None:
-    with lines, contextlib.suppress(ValueError):
-        for line in lines:
-            events.put(json.loads(line))
-    events.put("stopped Python")
+    def _statement(self, i: int) -> bool:
+        """Run a statement, or pass it over. False if it cost us the worker."""
+        step, is_new = self.steps[i], i not in self._finished
+        if i in self.run.left_out:
+            return True
+        if is_new and not step.is_definition and self._spent[_LINES] > self.seconds / 4:
+            if not any("only definitions" in text for text in self.run.left_out.values()):
+                self.run.left_out[i] = (
+                    f"from {step.where} on, only definitions were run, for lack of time"
+                )
+            return True
+        limit = _START_UP if step.is_import else max(self.seconds / 24, 2)
+        try:
+            done = self._ask(("run", i), limit, _LINES if is_new and not step.is_import else "")
+        except Stopped as reason:
+            self.run.left_out[i] = f"{step.where} {reason}, and was left out"
+            return False
+        self._finished.add(i)
+        if done["error"]:
+            self.run.errors[i] = f"{step.where} raised {done['error']}"
+        if done["policy"] is not None:
+            self.run.policies.append(done["policy"])
+        return True

@@ -1,0 +1,31 @@
+"""Tell when a notebook's errors come from the grader's Python being older than the student's."""
+
+import re
+import subprocess
+import sys
+
+from tools.course.marking.statements import Statement
+
+OURS = "{}.{}".format(*sys.version_info)
+_MISSING = re.compile(r"module '(\w+)' has no attribute|cannot import name '\w+' from '(\w+)'")
+
+
+def version_needed(steps: list[Statement]) -> str:
+    """The later Python that could read a statement that ours cannot, or "".
+
+    Ruff reads the syntax of every version, and says when each form was added.
+    """
+    cells = {step.cell for step in steps if isinstance(step.node, SyntaxError)}
+    command = [sys.executable, "-m", "ruff", "check", "--isolated", "--select=E9"]
+    command += ["--output-format=concise", f"--target-version=py{OURS.replace('.', '')}", "-"]
+    found: list[int] = []
+    for cell in cells:
+        parts = dict.fromkeys("\n".join(step.lines) for step in steps if step.cell == cell)
+        said = subprocess.run(command, input="\n".join(parts).encode(), capture_output=True).stdout
+        found += map(int, re.findall(rb"added in Python 3\.(\d+)", said))
+    return f"3.{max(found)}" if found else ""
+
+
+def lacks_standard_name(error: str) -> bool:
+    """Whether an error is about a name that a later standard library may have."""
+    return any("".join(module) in sys.stdlib_module_names for module in _MISSING.findall(error))
