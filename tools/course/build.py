@@ -19,7 +19,9 @@ from tools.course.source import NAMES, SOURCES, load
 
 ASSIGNMENTS = BUILD / "assignments"
 #: What the grader and students' notebooks may import. The zip asks for the versions in use here.
-_PACKAGES = ["numpy", "scipy", "pandas", "matplotlib", "jupytext", "psutil"]
+_PACKAGES = ["numpy", "scipy", "pandas", "matplotlib", "ipython", "jupytext", "psutil", "ruff"]
+#: On Gradescope. It must be no older than the students' own, which is often Colab's.
+PYTHON = "3.13"
 
 
 def student_notebook(name: str, root: Path = ASSIGNMENTS) -> Path:
@@ -49,7 +51,7 @@ def _write_autograder(name: str, path: Path) -> None:
         pins = "\n".join(f"{package}=={version(package)}" for package in _PACKAGES)
         Path("requirements.txt").write_text(pins, encoding="ascii")
         Path("otter_config.json").write_text(json.dumps(gradescope.CONFIG), encoding="ascii")
-        otter_generate(output_path="otter.zip", files=[], python_version="3.11")
+        otter_generate(output_path="otter.zip", files=[], python_version=PYTHON)
 
         files = [ROOT / "tools/__init__.py", *SOURCES.rglob(f"{name.replace('-', '_')}*.py")]
         for package in ("eoqlib", "tools/course"):
@@ -59,8 +61,11 @@ def _write_autograder(name: str, path: Path) -> None:
         files = [file for file in files if "classroom" not in file.relative_to(ROOT).parts]
         with ZipFile("otter.zip") as made, ZipFile("ours.zip", "w", ZIP_DEFLATED) as archive:
             for member in made.infolist():
-                replaced = member.filename == "run_otter.py"
-                archive.writestr(member, gradescope.ENTRY if replaced else made.read(member))
+                entry, is_entry = (
+                    gradescope.ENTRY.format(assignment=name),
+                    member.filename == "run_otter.py",
+                )
+                archive.writestr(member, entry if is_entry else made.read(member))
             for file in files:
                 archive.write(file, f"files/{file.relative_to(ROOT).as_posix()}")
         shutil.copyfile("ours.zip", path)

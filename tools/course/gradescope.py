@@ -1,99 +1,154 @@
-"""Gradescope's side. Otter sets up the machine and reports the marks, which our grader finds."""
+"""Gradescope's side. Otter's scripts set up the machine, and our grader marks and reports.
 
+The zip also holds tests in otter's format, so that ``otter run`` gives the same marks.
+"""
+
+import contextlib
+import json
+import os
+import stat
+import sys
+from collections.abc import Iterator
 from functools import cache
+from pathlib import Path
+from typing import Any
 
 from tools import ROOT
 from tools.course.rules import Rules, every_version
-from tools.course.submission import NO_ID, SECONDS, Result, mark
+from tools.course.submission import NO_ID, SECONDS, Result, Standing, mark
 
 CONFIG = {
-    "show_hidden": True,  # students see their results once the marks are published
-    "print_summary": False,
-    # Otter runs a notebook before its tests, and one endless cell would cost every mark. It starts
-    # each cell with "SEED_VARIABLE = SEED", and this value makes that a cell magic that is unknown.
-    # Gradescope does not need it, but `otter run` skips ENTRY.
+    # `otter run` runs a notebook before its tests, and one endless cell would cost every mark. It
+    # starts each cell with "SEED_VARIABLE = SEED", and this value makes that an unknown cell magic.
     "seed": 0,
     "seed_variable": "%%not_run_by_otter",
+    "print_summary": False,
 }
 
-#: Takes the place of otter's run_otter.py, and leaves otter a blank notebook to run.
-ENTRY = '''\
-"""Put the student's files where only the grader looks, and start otter."""
-
+#: Takes the place of otter's run_otter.py, which Gradescope's machine runs.
+ENTRY = """\
+import sys
 from pathlib import Path
 
-import nbformat
-from otter.run.run_autograder import main
+source = Path(__file__).resolve().parent
+sys.path.insert(0, str(source / "files"))
 
-home = Path(__file__).resolve().parent.parent
-uploads = list((home / "submission").iterdir())
-(home / "handed_in").mkdir(exist_ok=True)
-for path in uploads:
-    path.rename(home / "handed_in" / path.name)
-nbformat.write(nbformat.v4.new_notebook(), home / "submission" / "blank.ipynb")
-main(str(home))
-'''
+from tools.course.gradescope import report
+
+report({assignment!r}, source.parent)
+"""
 
 _CASE = """
-@test_case(points={points}, hidden={hidden})
+@test_case(points={points})
 def test_{number}():
-    from tools.course.gradescope import {function}
-    problem = {function}{arguments}
+    from tools.course.gradescope import failure
+    problem = failure{arguments}
     assert not problem, problem
 """
 
 
+def report(assignment: str, home: Path) -> None:
+    """Mark what is in Gradescope's folder ``submission``, and write its ``results.json``."""
+    with _unprivileged(home) as user:
+        result = _marked(assignment, home / "submission", user)
+    problems = [note for note in result.notes if note.startswith(("not graded", NO_ID))]
+    questions = every_version(assignment)[0].source.questions
+    # That an answer is absent gives nothing away, and the student can still hand in again.
+    problems += [
+        why
+        for name, q in questions.items()
+        for why in result.reasons.get(name, [])[:1]
+        if why.startswith(f"{q.function} is ")
+    ]
+    read = f"It was read, with the ID {result.student_id}. Its marks are hidden until published."
+    tests: list[dict[str, Any]] = [
+        {
+            "name": "Your notebook",
+            "status": "failed" if problems else "passed",
+            "output": "\n".join(problems) or read,
+            "visibility": "visible",
+        }
+    ]
+    for name, question in questions.items():
+        advice = result.advice.get(name, "Every check passed.") if result.marks else problems[0]
+        tests.append(
+            {
+                "name": name,
+                "score": result.marks.get(name, 0),
+                "max_score": question.marks,
+                "output": "\n".join([advice, *(result.troubles if name in result.advice else [])]),
+                "visibility": "after_published",
+            }
+        )
+    if result.notes:
+        status = "failed" if result.warnings else "passed"
+        notes = {"name": "Notes for the instructor", "output": "\n".join(result.notes)}
+        tests.append(notes | {"status": status, "visibility": "hidden"})
+    (home / "results" / "results.json").write_text(json.dumps({"tests": tests}), encoding="ascii")
+
+
+def _marked(assignment: str, folder: Path, user: str = "") -> Result:
+    """The result of the one notebook in a folder that stands highest."""
+    paths = [p for p in sorted(folder.rglob("*")) if p.is_file()]
+    paths = [
+        p for p in paths if not any(x.startswith((".", "__")) for x in p.relative_to(folder).parts)
+    ]
+    if folder == ROOT:  # under `otter run`, our own files are there too
+        paths = [path for path in paths if path.parent == ROOT]
+    modules = {path.name: path.read_bytes() for path in paths if path.suffix == ".py"}
+    known = every_version(assignment)
+    results = [mark(path.read_bytes(), path.name, known, SECONDS, modules, user) for path in paths]
+    highest = max((result.standing for result in results), default=Standing.UNRELATED)
+    best = [result for result in results if result.standing == highest]
+    if len(best) == 1 or (best and highest <= Standing.BLANK):
+        return best[0]
+    return Result("", notes=[f"not graded: hand in one notebook with answers, not {len(best)}"])
+
+
+@contextlib.contextmanager
+def _unprivileged(home: Path) -> Iterator[str]:
+    """The user who is to run the student's code, or "" unless we are root, as on Gradescope.
+
+    Meanwhile only root can enter ``home``, and anyone can pass through the folders above Python,
+    which otter installs under /root.
+    """
+    if sys.platform == "win32" or os.geteuid() != 0:
+        yield ""
+        return
+    pythons = [Path(prefix).resolve() for prefix in (sys.prefix, sys.base_prefix)]
+    above = {folder for python in pythons for folder in (python, *python.parents)}
+    modes = {path: stat.S_IMODE(path.stat().st_mode) for path in [*above, home]}
+    closed = [path for path in above if not modes[path] & stat.S_IXOTH]
+    try:
+        for path in closed:
+            path.chmod(modes[path] | stat.S_IXOTH)
+        home.chmod(0o700)
+        yield "nobody"
+    finally:
+        for path in [*closed, home]:
+            path.chmod(modes[path])
+
+
 def otter_tests(rules: Rules) -> dict[str, str]:
     """A test file for each question, in which each case asks the grader about one check."""
-    files: dict[str, str] = {}
-    name = rules.source.name
+    files = {}
     for question, checks in rules.checks.items():
-        cases = [
-            _CASE.format(
-                points=check.marks,
-                hidden=True,
-                number=i,
-                function="failure",
-                arguments=(name, question, i),
-            )
-            for i, check in enumerate(checks)
-        ]
-        if not files:  # students see this one at once, while they can still hand in again
-            cases.append(
-                _CASE.format(
-                    points=0, hidden=False, number="readable", function="refusal", arguments=(name,)
-                )
-            )
-        head = f"from otter.test_files import test_case\n\nOK_FORMAT = False\nname = {question!r}\n"
-        files[question] = head + "".join(cases)
+        files[question] = (
+            f"from otter.test_files import test_case\n\nOK_FORMAT = False\nname = {question!r}\n"
+        )
+        for i, check in enumerate(checks):
+            arguments = rules.source.name, question, i
+            files[question] += _CASE.format(points=check.marks, number=i, arguments=arguments)
     return files
 
 
 @cache
-def _result(assignment: str) -> Result:
+def _marked_for_otter(assignment: str) -> Result:
     """Otter copies our files into the submission's folder, so that is ROOT here."""
-    aside = ROOT.parent / "handed_in"
-    found = (aside if aside.exists() else ROOT).rglob("*")
-    paths = [
-        p
-        for p in found
-        if p.suffix.lower() == ".ipynb" and not p.parent.name.startswith((".", "__"))
-    ]
-    if len(paths) != 1:
-        return Result("", notes=[f"not graded: hand in one .ipynb file, not {len(paths)}"])
-    return mark(paths[0].read_bytes(), paths[0].name, every_version(assignment), SECONDS)
-
-
-def refusal(assignment: str) -> str:
-    """Why the notebook cannot be marked in full, or ""."""
-    notes = _result(assignment).notes
-    return "; ".join(note for note in notes if note.startswith(("not graded", NO_ID)))
+    return _marked(assignment, ROOT)
 
 
 def failure(assignment: str, question: str, check: int) -> str:
     """Why one check failed, or ""."""
-    result = _result(assignment)
-    if not result.marks:
-        return refusal(assignment)
-    reason = result.reasons[question][check]
-    return reason and "; ".join([reason, *result.troubles])
+    result = _marked_for_otter(assignment)
+    return result.reasons[question][check] if result.marks else result.notes[0]
