@@ -33,7 +33,8 @@ assignments: $(READY)
 
 grade: $(READY)
 	$(BIN)/python -m tools.course.grade "$$ASSIGNMENT" "$${SUBMISSIONS:-submissions}" \
-		--output "$${OUTPUT:-gradebook.csv}" --roster "$$ROSTER" --column "$$COLUMN"
+		--output "$${OUTPUT:-gradebook.csv}" --roster "$$ROSTER" --column "$$COLUMN" \
+		--encoding "$$ENCODING" $${TIMEOUT:+--timeout "$$TIMEOUT"}
 
 bench: $(READY)
 	$(BIN)/python -m tools.bench

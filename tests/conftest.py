@@ -1,4 +1,4 @@
-"""The built site, a browser and a web server, for the tests that need them."""
+"""The built site, a browser, a web server and a quick grader, for the tests that need them."""
 
 import os
 from functools import partial
@@ -6,10 +6,12 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from threading import Thread
 
 import pytest
+from classes import stand_in
 from playwright.sync_api import sync_playwright
 
 from tools.book import FRONT_PAGE
 from tools.browser import MISSING, chromium
+from tools.course.classroom import results
 
 
 def missing(reason):
@@ -45,3 +47,17 @@ def serve():
     yield start
     for server in servers:
         server.shutdown()
+
+
+@pytest.fixture
+def ran(monkeypatch, tmp_path):
+    """Grade in an empty folder, with a stand-in for the marking. It lists the files marked."""
+    files = []
+
+    def mark(data, label, *_):
+        files.append(label)
+        return stand_in(data, label)
+
+    monkeypatch.setattr(results, "mark", mark)
+    monkeypatch.chdir(tmp_path)
+    return files

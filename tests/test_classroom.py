@@ -2,94 +2,21 @@
 
 import csv
 import io
-import json
 import signal
 import subprocess
 import sys
-from zipfile import ZipFile, ZipInfo
+from functools import partial
+from zipfile import ZipFile
 
 import pytest
 from bs4 import BeautifulSoup
+from classes import HOSTILE, imported, notebook, resave, run, table, zipped
 
 from tools import ROOT
 from tools.course import grade, made_up
-from tools.course.classroom import Refused, download, merge, results
+from tools.course.classroom import Refused, download, merge
 from tools.course.classroom.roster import Roster
 from tools.course.source import load
-from tools.course.submission import Result
-
-HOSTILE = '<script>alert(1)</script><img src="x">'
-
-
-@pytest.fixture
-def ran(monkeypatch, tmp_path):
-    """The files that have been marked. A notebook here is just its ID and its mark for q4."""
-    files = []
-
-    def mark(data, label, known, seconds):
-        files.append(label)
-        if not data.startswith(b"{"):
-            return Result(label, notes=["not graded: the file is not a notebook, or is damaged"])
-        student_id, q4 = json.loads(data).values()
-        marks, written = (
-            {"q1": 3, "q2": 5, "q3": 4, "q4": q4},
-            [{"kind": "markdown", "source": HOSTILE}],
-        )
-        reasons = {"q4": [HOSTILE * (q4 < 2)]}
-        return Result(label, student_id, marks, 14, [], reasons, [], written, {"As it is": "n = 9"})
-
-    monkeypatch.setattr(results, "mark", mark)
-    monkeypatch.chdir(tmp_path)
-    return files
-
-
-def notebook(student_id, q4=2):
-    return json.dumps({"id": student_id, "q4": q4})
-
-
-def zipped(files):
-    data = io.BytesIO()
-    with ZipFile(data, "w") as archive:
-        for name, content in files.items():
-            archive.writestr(ZipInfo(name), content)
-    return data.getvalue()
-
-
-def table(path):
-    text = path.read_text(encoding="utf-8-sig")
-    return list(csv.DictReader(io.StringIO(text), delimiter=";" if ";" in text[:12] else ","))
-
-
-def run(folder, files=None, *options):
-    if files is not None:
-        (folder / "class.zip").write_bytes(zipped(files))
-    grade.main(["rajoria", "class.zip", *options])
-    return {row["file"]: row for row in table(folder / "gradebook.csv")}
-
-
-def resave(folder, rows, encoding="utf-8", separator=","):
-    """Save the gradebook as a spreadsheet might, sorted the other way."""
-    columns = list(dict.fromkeys(column for row in rows.values() for column in row))
-    with (folder / "gradebook.csv").open(
-        "w", encoding=encoding, errors="replace", newline=""
-    ) as file:
-        writer = csv.DictWriter(file, columns, delimiter=separator)
-        writer.writeheader()
-        writer.writerows(reversed(rows.values()))
-
-
-def imported(folder, files, roster, *options, encoding="utf-8"):
-    (folder / "roster.csv").write_text(roster, encoding=encoding)
-    rows = run(folder, files, "--roster", "roster.csv", *options)
-    for row in rows.values():
-        row.update(written="4,5", comment="a < b")
-    resave(folder, rows)
-    rows = run(folder, None, "--roster", "roster.csv", *options)
-    lines = list(
-        csv.reader(io.StringIO((folder / "gradebook-files/import.csv").read_text("utf-8")))
-    )
-    return rows, lines, [row["name"] for row in table(folder / "gradebook-files/missing.csv")]
-
 
 CANVAS = """Student,ID,SIS User ID,SIS Login ID,Section,Homework 1 (71),Homework 2 (72),Final Score
 ,,,,,Manual Posting,,
@@ -109,7 +36,7 @@ def test_canvas(ran, tmp_path, encoding, separator):
         "onezoë_11_501_work.ipynb": notebook("s1", 0),
         "onezoë_11_502_work-1.ipynb": notebook("s1"),
         "onezoë_11_503_work.pdf": "%PDF",
-        "twostudent_LATE_12_504_my_1_2_work.zip": zipped({"a/work.ipynb": notebook("s3", 1)}),
+        "twostudent_LATE_12_504_my_1_2_work.zip": zipped({"a/work.ipynb": notebook("s2", 1)}),
         "__MACOSX/._onezoë_11_501_work.ipynb": "",
     }
     text = io.StringIO()
@@ -125,7 +52,6 @@ def test_canvas(ran, tmp_path, encoding, separator):
         ("11", "", "no"),
         ("12", "yes", "yes"),
     ]
-    assert [*rows.values()][3]["note"] == "the ID typed is another student's"
     assert lines == [
         ["Student", "ID", "SIS User ID", "SIS Login ID", "Section", "Homework 1 (71)"],
         ["Points Possible", "", "", "", "", "20"],
@@ -198,7 +124,7 @@ def test_a_plain_folder_and_list_where_the_instructor_settles_who_is_who(ran, tm
     rows = run(tmp_path, files, *options)
     ann, bob, cat = rows.values()
     assert [row["latest"] for row in (ann, bob, cat)] == ["", "", "yes"]
-    assert "duplicate ID, in 2 files" in ann["note"] and cat["note"] == "not on the roster"
+    assert "duplicate ID, in 2 files" in ann["note"] and "no ID that is on" in cat["note"]
     for row in rows.values():
         row["written"] = "6"
     resave(tmp_path, rows)
@@ -450,10 +376,12 @@ def test_a_format_1_mark_that_is_raised_is_pointed_out(ran, tmp_path, capsys):
     assert type_in(tmp_path, rows, {"a.ipynb": {"q3": "0"}})[1] == {"a": "12"}
 
 
-def test_a_draft_uploaded_last_is_pointed_out(ran, tmp_path, capsys):
-    files = {"ann_11_501_work.ipynb": notebook("a"), "ann_11_502_draft.ipynb": notebook("a", 0)}
-    assert "scores higher" in run(tmp_path, files)["ann_11_502_draft.ipynb"]["note"]
-    assert "scores higher. See 'ann'" in capsys.readouterr().out
+def test_on_canvas_a_worse_file_uploaded_last_needs_a_choice(ran, tmp_path, capsys):
+    work, draft = "ann_11_501_work.ipynb", "ann_11_502_draft.ipynb"
+    rows, _ = totals(tmp_path, {work: notebook("a"), draft: notebook("a", 0)})
+    rows, imported = type_in(tmp_path, rows, {work: {"written": "5"}, draft: {"written": "1"}})
+    assert not imported and UNDECIDED in capsys.readouterr().out
+    assert type_in(tmp_path, rows, {draft: {"latest": "no"}})[1] == {"a": "19"}
 
 
 def test_blackboard_s_second_copy_and_a_stranger_with_a_similar_name(ran, tmp_path):
@@ -471,10 +399,10 @@ def test_homework_1_is_not_homework_10(tmp_path, other, chosen):
     path = tmp_path / "roster.csv"
     path.write_text(f"Student,ID,Section,Homework 10 (80),{other}\nOne,1,A,,\n")
     if chosen:
-        assert Roster(path, "rajoria", 20, "Homework 1", "").column == other
+        assert Roster(path, "rajoria", 20, "Homework 1", "", []).column == other
     else:
         with pytest.raises(Refused, match="say which column"):
-            Roster(path, "rajoria", 20, "Homework 1", "")
+            Roster(path, "rajoria", 20, "Homework 1", "", [])
 
 
 def test_a_script_written_for_the_first_release_still_runs(ran, tmp_path):
@@ -542,7 +470,10 @@ def test_an_interrupted_run_of_the_real_grader_loses_nothing(tmp_path):
         (tmp_path / f"{i}.ipynb").write_bytes(made_up.answered(handout, source, f"s{i}"))
     command = [sys.executable, "-m", "tools.course.grade", "rajoria", tmp_path]
     command += ["--output", tmp_path / "gradebook.csv"]
-    with subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE, text=True) as first:
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background job ignores it
+    with subprocess.Popen(
+        command, cwd=ROOT, stdout=subprocess.PIPE, text=True, preexec_fn=heed
+    ) as first:
         next(line for line in first.stdout if line.startswith("[2/20]"))
         first.send_signal(signal.SIGINT)
         first.communicate()

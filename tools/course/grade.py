@@ -45,32 +45,36 @@ def _grade(options: argparse.Namespace) -> None:
         raise Refused(f"--output must be a file in a folder that you can write to, not {output}")
     if not 0 < options.timeout < float("inf"):
         raise Refused(f"--timeout must be a number of seconds above 0, not {options.timeout}")
-    roster, roster_path = None, Path(options.roster or "").resolve()
+    roster_path = Path(options.roster or "").resolve()
     if roster_path == output.resolve():
         raise Refused("the roster and the gradebook must be different files")
-    if options.roster:
-        roster = Roster(
-            Path(options.roster), source.name, source.total_marks, options.column, options.encoding
-        )
 
     def is_ours(path: Path) -> bool:
-        is_book = path.name.startswith((output.name, f"{output.stem}-old-"))
+        workbooks = [output.stem + suffix for suffix in gradebook.WORKBOOKS]
+        is_book = path.name.startswith((output.name, f"{output.stem}-old-", *workbooks))
         return is_book or path.resolve() == roster_path or files.resolve() in path.resolve().parents
 
-    found = uploads(options.folder, is_ours)
+    found, roster = uploads(options.folder, is_ours), None
     if not found:
         raise Refused(f"{options.folder} is not a folder or a zip file with submissions in it")
+    if options.roster:
+        about = source.name, source.total_marks, options.column, options.encoding
+        roster = Roster(Path(options.roster), *about, found)
     results = mark_all(found, known, options.timeout, files / "saved")
 
     copy = files / "saved" / "gradebook.csv"
     book = gradebook.read(output, source, options.encoding, copy)  # only now: it may be just edited
-    corrected = merge.corrected_ids(book, entries(found, results, None, {}))
+    corrected = merge.corrections(book, entries(found, results, None, {}))
     everyone = entries(found, results, roster, corrected)
     rows = merge.update(book, everyone)
+    workbooks = gradebook.newer_workbooks(output)
     gradebook.write(book, output, copy)
     print(f"Wrote {output}")
     others = book.rows[len(rows) :]
     returns.write(files, source, list(zip(everyone, rows, strict=True)), others, roster)
+    for workbook in workbooks:
+        print(f"{workbook} is newer than {output}, and was NOT read. If your marks are in it,")
+        print(f"open it, save it as CSV under the name {output.name}, and grade again.")
 
 
 def main(arguments: list[str] | None = None) -> None:

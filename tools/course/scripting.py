@@ -4,8 +4,9 @@ import tempfile
 from pathlib import Path
 
 from tools.course.classroom import gradebook, spreadsheet
-from tools.course.classroom.download import Upload, is_clutter
+from tools.course.classroom.download import is_clutter
 from tools.course.classroom.entries import Entry, note_duplicate_ids
+from tools.course.classroom.names import Upload
 from tools.course.classroom.results import mark_all
 from tools.course.classroom.spreadsheet import as_text
 from tools.course.rules import every_version

@@ -3,10 +3,14 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from tools.course.classroom.entries import Entry, student_key
-from tools.course.classroom.gradebook import Row, number, total_of_marks
-from tools.course.classroom.merge import CHANGED, GONE
-from tools.course.classroom.roster import Person, Roster
+from tools.course.classroom.entries import NOT_SUBMITTED, Entry, student_key
+from tools.course.classroom.gradebook import SHIFTED, Row, recorded, total_of_marks
+from tools.course.classroom.merge import CHANGED, GONE, HELD
+from tools.course.classroom.people import Person
+from tools.course.classroom.roster import Roster
+from tools.course.classroom.spreadsheet import number
+
+UNSETTLED = "it is not settled whose the work is. Read the note, and type their ID under lms_id"
 
 
 @dataclass
@@ -15,35 +19,42 @@ class Work:
 
     row: Row
     entry: Entry | None
+    #: Whose it is. A group's row is the work of each member.
     person: Person | None
+    is_settled: bool
 
     @property
     def total(self) -> float | None:
         return number(self.row["total"] or ("" if self.entry else total_of_marks(self.row)))
+
+    def __str__(self) -> str:
+        if self.person and self.is_settled:
+            return str(self.person)
+        return self.row["file"] or self.row["name"] or self.row["student_id"] or self.row["lms_id"]
 
 
 def by_student(
     marked: list[tuple[Entry, Row]], others: list[Row], roster: Roster | None
 ) -> list[list[Work]]:
     """Each student's rows. ``others`` holds the rows that have no entry."""
-    found: dict[tuple[str, str], list[Work]] = defaultdict(list)
+    found: dict[Person | tuple[str, str], list[Work]] = defaultdict(list)
+
+    def add(row: Row, entry: Entry | None, people: list[Person], key: tuple[str, str]) -> None:
+        is_settled = not roster or bool(people and not (entry and entry.doubt))
+        for person in people:
+            found[person].append(Work(row, entry, person, is_settled))
+        if not people:
+            found[key].append(Work(row, entry, None, is_settled))
+
     for entry, row in marked:
-        if entry.lms_id or entry.student_id or entry.upload.is_notebook:  # not a stray file
-            found[entry.student].append(Work(row, entry, entry.person))
+        if entry.result.standing or row["latest"] != "no":  # not just a file beside a notebook
+            add(row, entry, entry.people, entry.student)
     for i, row in enumerate(others):
         is_set_aside = GONE in row["note"] and row["latest"] == "no"
-        if is_set_aside or not any(row[c] for c in ("lms_id", "student_id", "name", "total")):
-            continue
-        person = None
-        if roster:
-            person = roster.with_key(row["lms_id"]) or roster.with_id(
-                row["lms_id"] or row["student_id"]
-            )
-        lms_id = person.key if person else row["lms_id"]
-        student = student_key(
-            lms_id, row["student_id"], f"/row {i}"
-        )  # no file's name starts with /
-        found[student].append(Work(row, None, person))
+        if not is_set_aside and any(row[c] for c in ("lms_id", "student_id", "name", "total")):
+            student_id = "" if recorded(row).get("lms") == HELD else row["student_id"]
+            people = roster.with_ids(row["lms_id"] or student_id) if roster else []
+            add(row, None, people, student_key(row["lms_id"], student_id, f"/row {i}"))
     return list(found.values())
 
 
@@ -55,12 +66,21 @@ def counted(rows: list[Work]) -> Work | None:
 
 def held_back(rows: list[Work], out_of: float) -> str:
     """Why a student's total cannot go back yet, or "" if it can."""
+    open_rows = [work for work in rows if work.row["latest"].casefold() != "no"]
+    if any(SHIFTED in work.row["note"] for work in rows):
+        return "a spreadsheet had shifted the cells of their row. Read its note"
+    if not all(work.is_settled for work in open_rows):
+        return UNSETTLED
+    if any(work.row["latest"] == NOT_SUBMITTED for work in open_rows):
+        return "Moodle does not have their work as submitted. To accept it, type yes under latest"
     if (work := counted(rows)) is None:
         return "just one of their rows must count. Under latest, type yes in it and no in any other"
     if work.total is None:
         return "they have no total yet, which needs a score and a written mark"
     if not 0 <= work.total <= out_of:
         return f"their total is not from 0 to {out_of:g}"
+    if work.row["adjustment"] and number(work.row["adjustment"]) is None:
+        return "their adjustment is not a number"
     if not work.entry and number(total_of_marks(work.row)) not in (None, work.total):
         return "their row has no file here, and its total is not the sum of its marks"
     return "their file has changed, as its note says" if CHANGED in work.row["note"] else ""

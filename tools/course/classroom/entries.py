@@ -1,15 +1,30 @@
-"""One entry for each file: whose it is, and whether it is the one that counts."""
+"""One entry for each file: whose it is, and whether it is the one that counts.
+
+A file is a student's only if the evidence settles it. Otherwise it has a doubt, which holds its
+mark back until the instructor settles it in the gradebook.
+"""
 
 import hashlib
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from tools.course.classroom.download import Upload
-from tools.course.classroom.roster import Person, Roster, same
-from tools.course.submission import Result
+from tools.course.classroom import moodle
+from tools.course.classroom.names import Upload
+from tools.course.classroom.people import Person, same
+from tools.course.classroom.roster import Roster
+from tools.course.submission import Result, Standing
 
-HIGHER = "another file of this student's scores higher, and may be the one that was meant"
-CHOOSE = "under latest, type yes for the file that counts and no for the others"
+FITS_NOBODY = "the file's name fits nobody on the roster"
+NOT_SUBMITTED = "not submitted"  # under latest
+_CHOOSE = "under latest, type yes for the file that counts and no for the others"
+
+
+@dataclass
+class Correction:
+    """What the instructor typed over in a file's row."""
+
+    student_id: str = ""
+    lms_id: str = ""
 
 
 @dataclass
@@ -18,19 +33,32 @@ class Entry:
     result: Result
     #: The ID in the notebook, unless the instructor has typed another into the gradebook.
     student_id: str
-    person: Person | None = None
-    #: "yes" for a student's latest attempt, "no" for their others, and "" if we cannot tell.
+    #: The IDs that the instructor typed under lms_id, which outrank all other evidence.
+    settled_as: str = ""
+    #: A student, or a group's members. While there is a doubt, they are only the likeliest.
+    people: list[Person] = field(default_factory=list)
+    doubt: str = ""
+    #: "yes" for the attempt that counts, and "no" for the others. Anything else needs a choice.
     latest: str = "yes"
-    #: What the rest of the class shows about this file.
+    choice: str = ""
+    #: What the roster and the rest of the class show about this file.
     notes: list[str] = field(default_factory=list)
 
     @property
     def name(self) -> str:
-        return self.person.name if self.person else self.upload.name
+        if self.doubt or not self.people:
+            return self.upload.name
+        return " & ".join(filter(None, (person.name for person in self.people)))
 
     @property
     def lms_id(self) -> str:
-        return self.person.key if self.person else self.upload.lms_id
+        if self.settled_as or self.doubt:
+            return self.settled_as
+        return " & ".join(person.key for person in self.people) or self.upload.lms_id
+
+    @property
+    def is_late(self) -> bool:
+        return self.upload.late or any(person.late for person in self.people)
 
     @property
     def digest(self) -> str:
@@ -38,7 +66,9 @@ class Entry:
 
     @property
     def student(self) -> tuple[str, str]:
-        return student_key(self.lms_id, self.student_id, self.upload.file)
+        keys = " & ".join(person.key for person in self.people)
+        lms_id = keys or self.settled_as or self.upload.lms_id or self.upload.name
+        return student_key(lms_id, self.student_id, self.upload.sender or self.upload.file)
 
 
 def student_key(lms_id: str, student_id: str, label: str) -> tuple[str, str]:
@@ -49,21 +79,28 @@ def student_key(lms_id: str, student_id: str, label: str) -> tuple[str, str]:
 
 
 def entries(
-    uploads: list[Upload], results: list[Result], roster: Roster | None, corrected: dict[str, str]
+    uploads: list[Upload],
+    results: list[Result],
+    roster: Roster | None,
+    corrections: dict[str, Correction],
 ) -> list[Entry]:
-    """``corrected`` gives the right student ID for some of the files."""
-    found = [
-        Entry(upload, result, corrected.get(upload.file, result.student_id))
-        for upload, result in zip(uploads, results, strict=True)
-    ]
-    if roster:
-        for entry in found:
-            _identify(entry, roster)
-    by_student = defaultdict(list)
+    found = []
+    for upload, result in zip(uploads, results, strict=True):
+        typed = corrections.get(upload.file, Correction())
+        found.append(Entry(upload, result, typed.student_id or result.student_id, typed.lms_id))
+    senders = {e.upload.sender for e in found if e.result.standing > Standing.UNRELATED}
+    attempts = defaultdict(list)
     for entry in found:
-        by_student[entry.student].append(entry)
-    for attempts in by_student.values():
-        _choose_latest(attempts)
+        if roster:
+            entry.people, entry.doubt = _whose(entry, roster)
+        if entry.result.standing == Standing.UNRELATED and entry.upload.sender in senders:
+            entry.latest, entry.doubt = "no", ""  # it only came with a notebook
+        else:
+            attempts[entry.student].append(entry)
+    for ones in attempts.values():
+        _choose_latest(ones)
+    if roster:
+        _follow_moodle_s_status([e for e in found if e.upload.lms == roster.kind == "Moodle"])
     note_duplicate_ids(found)
     return found
 
@@ -75,38 +112,67 @@ def note_duplicate_ids(found: list[Entry]) -> None:
             by_typed_id[same(entry.student_id)].append(entry)
     for sharing in by_typed_id.values():
         # One student's attempts in an LMS share an ID, and that is no cause for a note.
-        if len({entry.upload.lms_id or entry.upload.file for entry in sharing}) > 1:
+        if len({entry.upload.sender or entry.upload.file for entry in sharing}) > 1:
             for entry in sharing:
                 entry.notes.append(f"duplicate ID, in {len(sharing)} files")
 
 
-def _identify(entry: Entry, roster: Roster) -> None:
-    entry.person = roster.who(entry.upload, entry.student_id)
-    owner = roster.with_id(entry.student_id)
-    if entry.person is None:
-        entry.notes.append("not on the roster")
-    elif owner and owner != entry.person:
-        entry.notes.append("the ID typed is another student's")
+def _whose(entry: Entry, roster: Roster) -> tuple[list[Person], str]:
+    """The people whose file it is, and the doubt about that, if there is one."""
+    upload = entry.upload
+    if entry.settled_as:
+        people = roster.with_ids(entry.settled_as)
+        return people, "" if people else "the lms_id that was typed is not on the roster"
+    typed, named = roster.with_id(entry.student_id), roster.named_by(upload)
+    is_own_list = upload.lms and upload.lms == roster.kind
+    clues = named or ([] if is_own_list else roster.mentioned_by(upload))
+    if clues and typed and typed not in clues:
+        whom = " or ".join(map(str, clues))
+        return named, f"the file's name points to {whom}, and the ID in it to {typed}"
+    if not clues and roster.should_know(upload):
+        return [], FITS_NOBODY
+    people = named or ([typed] if typed else [])
+    if not people:
+        return [], "the notebook has no ID that is on the roster"
+    return people, "the file is not named like the rest of its download" if upload.is_stray else ""
 
 
 def _choose_latest(attempts: list[Entry]) -> None:
-    """Of one student's files, the last notebook counts."""
-    notebooks = [entry for entry in attempts if entry.upload.is_notebook] or attempts[-1:]
-    last = max(entry.upload.order for entry in notebooks)
-    tied = [entry for entry in notebooks if entry.upload.order == last]
-    if len({entry.upload.lms_id for entry in attempts}) > 1:
-        tied = notebooks  # two people in the LMS typed one ID, so their order means nothing
-    tied = [entry for entry in tied if any(entry.result.marks.values())] or tied[:1]
-    tied = list({entry.digest: entry for entry in tied}.values())  # copies need no choice
+    """Of one student's files, the last of those that stand highest counts."""
     for entry in attempts:
         entry.latest = "no"
-    for entry in tied:
-        entry.latest = "yes" if len(tied) == 1 else ""
-        if len(tied) > 1:
-            entry.notes.append(CHOOSE)
-    # Canvas numbers the files as they are uploaded, so a draft may come after the real thing.
-    scores = [sum(entry.result.marks.values()) for entry in (tied[0], *notebooks)]
-    if attempts[0].upload.lms == "Canvas" and len(tied) == 1 and scores[0] < max(scores):
-        tied[0].notes.append(HIGHER)
-    if attempts[0].upload.lms == "Blackboard" and max(e.upload.order for e in attempts) > last:
-        tied[0].notes.append("a later attempt has no notebook")
+    highest = max(entry.result.standing for entry in attempts)
+    rivals = [entry for entry in attempts if entry.result.standing == highest]
+    last = max(rivals, key=lambda entry: entry.upload.order)
+    score = sum(last.result.marks.values())
+
+    def is_outdated(entry: Entry) -> bool:
+        if entry.upload.sender != last.upload.sender:
+            return False  # the numbers of different senders say nothing
+        # Canvas numbers the files of one attempt, so a draft may come after the real thing.
+        is_better = entry.upload.lms == "Canvas" and sum(entry.result.marks.values()) > score
+        return entry.upload.order < last.upload.order and not is_better
+
+    rivals = [entry for entry in rivals if not is_outdated(entry)]
+    rivals = list({entry.digest: entry for entry in rivals}.values())  # copies need no choice
+    if len(rivals) == 1 or highest <= Standing.BLANK:
+        rivals[-1].latest = "yes"
+    else:
+        for entry in rivals:
+            entry.latest, entry.choice = "", _CHOOSE
+    if (
+        last.upload.lms == "Blackboard"
+        and max(e.upload.order for e in attempts) > last.upload.order
+    ):
+        last.notes.append("a later attempt has no answers")
+
+
+def _follow_moodle_s_status(found: list[Entry]) -> None:
+    """Moodle's download holds drafts too, and only its worksheet says which, and what was late."""
+    submitted = moodle.submitted([person for entry in found for person in entry.people])
+    for entry in (entry for entry in found if entry.people and not entry.doubt):
+        entry.notes += {person.late for person in entry.people[:1]}
+        statuses = [person.status for person in entry.people]
+        if submitted not in statuses and entry.latest != "no":
+            entry.latest = NOT_SUBMITTED
+            entry.choice = f"Moodle says {statuses[0]!r}. To accept it, type yes under latest"

@@ -10,19 +10,16 @@ from itertools import count, takewhile
 from pathlib import Path
 
 from tools.course.classroom import Refused, spreadsheet
-from tools.course.classroom.spreadsheet import as_text, from_text, plain
+from tools.course.classroom.spreadsheet import Sheet, as_text, from_text, number, plain
 from tools.course.source import Source
 
 RECORD = "grader_record"
+SHIFTED = "its cells had shifted, so type yours again and then delete this note. They held"
+_LOOKS_LIKE_RECORD = re.compile(r"assignment:\S+ file:\w{8} ")
+WORKBOOKS = (".xlsx", ".xls", ".ods", ".numbers")
 _AFTER_NOTE = ["comment", "adjustment", "total", "name", "lms_id", "late", "latest"]
 
 Row = dict[str, str]
-
-
-def number(cell: str) -> float | None:
-    """A cell's number, with a decimal point or a decimal comma."""
-    text = cell.strip().replace(",", ".").replace("−", "-")
-    return float(text) if re.fullmatch(r"[-+]?\d*\.?\d+", text) else None
 
 
 def added_up(row: Row, columns: list[str]) -> str:
@@ -84,10 +81,10 @@ def _read(path: Path, source: Source, encoding: str, *, quiet: bool = False) -> 
     if not path.exists():
         return book
 
-    def is_header(headings: list[str]) -> bool:
-        return {"file", "written"} <= set(headings) or plain(RECORD) in headings
+    def is_gradebook(sheet: Sheet) -> bool:
+        return {"file", "written"} <= set(sheet.headings) or plain(RECORD) in sheet.headings
 
-    sheet = spreadsheet.read(path, is_header, encoding)
+    sheet = spreadsheet.read(path, is_gradebook, encoding)
     problem = "has no columns named file and written"
     if sheet:
         ours = {plain(column): column for column in book.columns} | {"comments": "comment"}
@@ -97,13 +94,14 @@ def _read(path: Path, source: Source, encoding: str, *, quiet: bool = False) -> 
             is_new = name and name not in header
             header.append(name if is_new else f"{name} column {position}".strip())
         rows = [dict(zip(header, map(from_text, row), strict=True)) for row in sheet.rows]
+        rows = [_set_straight(row, source) for row in rows]
         others = {recorded(row).get("assignment") for row in rows} - {None, source.name}
         lost = [name for name in ("file", *book.questions, "written") if name not in header]
         if lost and RECORD in header and not (others or quiet):
             raise Refused(f"{path} has no column headed {lost[0]}. Put that heading back")
         if not others:
-            named = [h for h, given in zip(header, sheet.header, strict=True) if given.strip()]
-            used = [h for h in header if h in named or any(row[h] for row in rows)]
+            is_unnamed = re.compile(r"column \d+").fullmatch
+            used = [h for h in header if not is_unnamed(h) or any(row[h] for row in rows)]
             book.extra = [h for h in used if h not in book.columns]
             book.rows = [dict.fromkeys(book.columns, "") | row for row in rows]
             book.separator = sheet.separator
@@ -112,6 +110,28 @@ def _read(path: Path, source: Source, encoding: str, *, quiet: bool = False) -> 
     if not quiet:
         print(f"{path} {problem}, so nothing is taken from it.")
     return None
+
+
+def _set_straight(row: Row, source: Source) -> Row:
+    """A row whose record is out of its column has shifted, and its cells may mean anything.
+
+    Those that may have moved are emptied, and listed in the note so that nothing typed is lost.
+    """
+    strays = [c for c, text in row.items() if c != RECORD and _LOOKS_LIKE_RECORD.search(text)]
+    if not strays:
+        return row
+    columns = list(row)
+    # Only text is split, and between the file's name and the note there are only numbers.
+    marks = [row.get(column, "") for column in ("score", *source.questions, "written")]
+    marks_in_place = number(row.get("out_of", "")) == source.automatic_marks and all(
+        number(mark) is not None for mark in marks if mark
+    )
+    first = "note" if marks_in_place and row.get("score") and "note" in row else "score"
+    moved = columns[columns.index(first) if first in row else 0 :]
+    held = [row[c] for c in moved if row[c] and not _LOOKS_LIKE_RECORD.search(row[c])]
+    note = f"{SHIFTED}: {' | '.join(held)}".replace(";", ",")
+    record = re.sub(r"latest:\S*", "latest:", row[strays[0]])
+    return row | dict.fromkeys(moved, "") | {"note": note, RECORD: record}
 
 
 def _old_names(path: Path) -> Iterator[Path]:
@@ -135,6 +155,13 @@ def write(book: Gradebook, path: Path, copy: Path) -> None:
     spreadsheet.save(copy, data)
     if not (path.exists() and path.read_bytes() == data):
         save_keeping_earlier(path, data)
+
+
+def newer_workbooks(path: Path) -> list[Path]:
+    """Copies in a spreadsheet's own format that were saved after the gradebook."""
+    copies = [path.with_suffix(suffix) for suffix in WORKBOOKS]
+    saved = path.stat().st_mtime if path.exists() else 0
+    return [copy for copy in copies if copy.exists() and copy.stat().st_mtime > saved]
 
 
 def save_keeping_earlier(path: Path, data: bytes) -> None:

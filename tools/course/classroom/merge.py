@@ -6,35 +6,41 @@ A row's last cell records what the grader wrote in it. Any cell that differs was
 import hashlib
 import re
 
-from tools.course.classroom.entries import CHOOSE, Entry
+from tools.course.classroom.entries import Correction, Entry
 from tools.course.classroom.gradebook import (
     RECORD,
     Gradebook,
     Row,
     added_up,
-    number,
     recorded,
     total_of_marks,
 )
+from tools.course.classroom.spreadsheet import number
 from tools.course.source import WRITTEN_MARKS
 from tools.course.submission import NO_ID
 
 GONE = "this file is no longer among the submissions"
 CHANGED = "the file has changed since it was marked, so check this row and then delete this note"
 EARLIER = "in the earlier gradebook"
+#: In a record, in place of the lms_id that the grader wrote.
+_TYPED, HELD = "typed", "held"
 _FORMAT_1_NOTE = re.compile(
     r"no student ID|no answer passed:.*|not graded:.*|duplicate ID, in \d+ files"
 )
 
 
-def corrected_ids(book: Gradebook, entries: list[Entry]) -> dict[str, str]:
-    """The student IDs that the instructor typed, by each file's present name."""
-    return {
-        entries[i].upload.file: row["student_id"]
-        for i, row in _match(book.rows, entries).items()
-        if re.fullmatch(r"[\w@./ -]+", row["student_id"])  # format 1 could hold a line of code
-        and recorded(row).get("id") != _digest(row["student_id"])
-    }
+def corrections(book: Gradebook, entries: list[Entry]) -> dict[str, Correction]:
+    """What the instructor typed about whose each file is, by its present name."""
+    found = {}
+    for i, row in _match(book.rows, entries).items():
+        record, typed = recorded(row), Correction()
+        is_id = re.fullmatch(r"[\w@./ -]+", row["student_id"])  # format 1 could hold a line of code
+        if is_id and record.get("id") != _digest(row["student_id"]):
+            typed.student_id = row["student_id"]
+        if record.get("lms") not in (None, _digest(row["lms_id"])):
+            typed.lms_id = row["lms_id"]
+        found[entries[i].upload.file] = typed
+    return found
 
 
 def update(book: Gradebook, entries: list[Entry]) -> list[Row]:
@@ -76,37 +82,29 @@ def _digest(text: str) -> str:
 def _match(rows: list[Row], entries: list[Entry]) -> dict[int, Row]:
     """Each entry's old row. A file's name may have changed, or been garbled by a spreadsheet."""
 
-    def base(file: str) -> str:
-        return file.rpartition("/")[2]
+    def clues(file: str, digest: str, student_id: str) -> dict[str, object]:
+        own_name = file.rpartition("/")[2]
+        return {"name": file, "content": digest, "own name and ID": (own_name, student_id)}
 
-    old: list[tuple[object, ...]] = [
-        (
-            r["file"],
-            recorded(r).get("file"),
-            (base(r["file"]), r["student_id"]),
-            r["student_id"] * (not r[RECORD]),
-        )
-        for r in rows
-    ]
-    new = [
-        (e.upload.file, e.digest, (base(e.upload.file), e.result.student_id), e.result.student_id)
-        for e in entries
-    ]
-    old = [keys if row["file"] else ("",) * 4 for keys, row in zip(old, rows, strict=True)]
-    matched: dict[int, int] = {}
-    for clue in range(4):
-        for i in (i for i in range(len(new)) if i not in matched and new[i][clue]):
-            rivals = [
-                j for j, keys in enumerate(new) if j not in matched and keys[clue] == new[i][clue]
-            ]
-            found = [
-                j
-                for j, keys in enumerate(old)
-                if j not in matched.values() and keys[clue] == new[i][clue]
-            ]
-            if found and (clue == 0 or len(found) == len(rivals) == 1):
-                matched[i] = found[0]
-    return {i: rows[j] for i, j in matched.items()}
+    new = {
+        i: clues(e.upload.file, e.digest, e.result.student_id) | {"ID": e.result.student_id}
+        for i, e in enumerate(entries)
+    }
+    old = {
+        j: clues(row["file"], recorded(row).get("file", ""), row["student_id"])
+        | {"ID": "" if row[RECORD] else row["student_id"]}  # all that format 1 has to go by
+        for j, row in enumerate(rows)
+        if row["file"]
+    }
+    matched = {}
+    for clue in ("name", "content", "own name and ID", "ID"):
+        for i, value in [(i, known[clue]) for i, known in new.items() if known[clue]]:
+            rivals = [known for known in new.values() if known[clue] == value]
+            found = [j for j, known in old.items() if known[clue] == value]
+            if found and (clue == "name" or len(found) == len(rivals) == 1):
+                matched[i] = rows[found[0]]
+                del new[i], old[found[0]]
+    return matched
 
 
 def _typed(book: Gradebook, old: Row) -> Row:
@@ -123,10 +121,25 @@ def _typed(book: Gradebook, old: Row) -> Row:
             typed[column] = old[column]
     if old["latest"].casefold() != record.get("latest", ""):
         typed["latest"] = old["latest"].casefold()
-    if record.get("note") != _digest(old["note"].removeprefix(GONE)):
-        parts = [part for part in old["note"].split("; ") if part != GONE]
-        typed["note"] = "; ".join(p for p in parts if record or not _FORMAT_1_NOTE.fullmatch(p))
+    typed["note"] = "; ".join(_own_notes(old))
     return {column: text for column, text in typed.items() if text}
+
+
+def _own_notes(old: Row) -> list[str]:
+    """The parts of a note that were not simply the grader's findings at the last run."""
+    record = recorded(old)
+    parts = [part for part in re.split(r"; +", old["note"]) if part not in ("", GONE)]
+    if "notes" in record:
+        return [part for part in parts if _note_digest(part) not in record["notes"].split(".")]
+    if "note" in record:  # older records have one digest, of all the grader's parts together
+        ends = (i for i in range(len(parts) + 1) if _digest("".join(parts[:i])) == record["note"])
+        return parts[next(ends, 0) :]
+    return [part for part in parts if not _FORMAT_1_NOTE.fullmatch(part)]
+
+
+def _note_digest(part: str) -> str:
+    """Letters outside ASCII count alike, since a spreadsheet may turn each into a question mark."""
+    return _digest(part.encode("ascii", "replace").decode().replace("?", "x"))
 
 
 def _had_gone(row: Row) -> bool:
@@ -161,29 +174,28 @@ def _row(book: Gradebook, entry: Entry, old: Row | None) -> Row:
     wrong = [column for column, x in marks.items() if x is None or not 0 <= x <= most[column]]
     ours["total"] = "" if wrong else total_of_marks(row)
 
-    settled = {CHOOSE} if row["latest"] else set()
-    settled |= {NO_ID} if entry.student_id else set()
-    notes = [note for note in (*entry.notes, *result.notes) if note not in settled]
+    notes = [entry.doubt, "" if "latest" in typed else entry.choice, *entry.notes]
+    notes += [note for note in result.notes if not (note == NO_ID and entry.student_id)]
     notes += [f"{column} must be a number from 0 to {most[column]:g}" for column in wrong]
     if row["adjustment"] and number(row["adjustment"]) is None:
         notes.append("adjustment must be a number, such as -2")
     if "total" in typed:
         notes.append("the total was typed, and does not follow the marks")
-    note = "; ".join(" ".join(note.replace(";", ",").split()) for note in notes)
-    ours |= {"assignment": book.source.name, "file": entry.digest, "note": _digest(note)}
-    ours["id"] = _digest(result.student_id)
-    stale = re.compile(r"\w+ must be a number.*|the total was typed, and does not follow the marks")
-    own = [
-        p for p in typed.get("note", "").split("; ") if not stale.fullmatch(p) and p not in settled
-    ]
-    about = {"name": entry.name, "lms_id": entry.lms_id, "late": "yes" * entry.upload.late}
+    notes = [" ".join(note.replace(";", ",").split()) for note in notes if note]
+    ours |= {"assignment": book.source.name, "file": entry.digest}
+    ours |= {"notes": ".".join(map(_note_digest, notes)), "id": _digest(result.student_id)}
+    ours["lms"] = _TYPED if entry.settled_as else HELD if entry.doubt else _digest(entry.lms_id)
+    kept = old if old and not entry.doubt else row  # a run without the roster knows less
+    own = typed.get("note", "").split("; ")
     return row | {
         "student_id": entry.student_id,
         "file": entry.upload.file,
         "out_of": f"{result.possible or out_of:g}" if row["score"] else "",
         "total": typed.get("total", ours["total"]),
-        "note": "; ".join(dict.fromkeys(filter(None, [*note.split("; "), *own, *reminders]))),
-        **{column: text or (old or row)[column] for column, text in about.items()},
+        "note": "; ".join(dict.fromkeys(filter(None, [*notes, *own, *reminders]))),
+        "name": entry.name or kept["name"],
+        "lms_id": entry.lms_id,
+        "late": "yes" if entry.is_late else (old or row)["late"],
         RECORD: " ".join(f"{key}:{value}" for key, value in ours.items()),
     }
 

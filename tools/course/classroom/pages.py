@@ -1,17 +1,19 @@
 """The page for marking the written answers, and each student's feedback. Both work offline.
 
-The templates escape every value, and the pages' policy allows no script and no request.
+The templates escape every value that ``rendering`` has not cleaned, and the pages' policy allows no
+script and no request.
 """
 
-import re
 from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from tools.course.classroom import rendering
 from tools.course.classroom.entries import Entry
-from tools.course.classroom.gradebook import Row, number, total_of_marks
-from tools.course.classroom.roster import Person
+from tools.course.classroom.gradebook import Row, total_of_marks
+from tools.course.classroom.people import Person
+from tools.course.classroom.spreadsheet import number
 from tools.course.source import RUBRIC, WRITTEN_MARKS, Source
 
 _TEMPLATES = Environment(
@@ -21,6 +23,7 @@ _TEMPLATES = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
+_TEMPLATES.filters.update(markdown=rendering.markdown, output=rendering.output, file=rendering.file)
 
 
 def _render(template: str, source: Source, **values: Any) -> bytes:
@@ -35,19 +38,23 @@ def _render(template: str, source: Source, **values: Any) -> bytes:
     return html.encode(errors="backslashreplace")
 
 
-def _readable(markdown: str) -> str:
-    """The source's own Markdown as plain text."""
-    return " ".join(re.sub(r"^#.*|[$`]", "", markdown).replace("\\sqrt ", "√").split())
-
-
 def marking(source: Source, marked: list[tuple[Entry, Row]], missing: list[Person]) -> bytes:
-    """Every answer that may count, in the gradebook's order."""
+    """Every answer that may count, in the gradebook's order, with its student's other files."""
+
+    def others(entry: Entry) -> list[Entry]:
+        return [
+            other
+            for other, row in marked
+            if row["latest"] == "no" or not other.result.standing
+            if other.upload.sender == entry.upload.sender or other.student == entry.student
+        ]
+
     return _render(
         "marking.html",
         source,
-        prompt=_readable(source.prompt),
-        model_answer=_readable(source.tagged("written")),
-        answers=[(entry, row) for entry, row in marked if row["latest"] != "no"],
+        prompt=source.prompt.partition("\n")[2],
+        model_answer=source.tagged("written"),
+        answers=[(entry, row, others(entry)) for entry, row in marked if row["latest"] != "no"],
         missing=missing,
     )
 

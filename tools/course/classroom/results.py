@@ -4,15 +4,17 @@ import contextlib
 import hashlib
 import json
 import os
+import sys
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import asdict
 from importlib.metadata import distributions
 from pathlib import Path
 
 from tools import ROOT
-from tools.course.classroom.download import Upload
+from tools.course.classroom.names import Upload, scripts_beside
 from tools.course.classroom.spreadsheet import save
-from tools.course.marking.supervisor import INTERRUPTED
+from tools.course.marking.notebook import what_else
+from tools.course.marking.process import INTERRUPTED
 from tools.course.rules import Rules
 from tools.course.submission import Result, mark
 
@@ -21,7 +23,11 @@ def mark_all(
     uploads: list[Upload], known: list[Rules], seconds: float, saved: Path
 ) -> list[Result]:
     grader = _fingerprint(known, seconds)
-    paths = [saved / f"{hashlib.sha256(grader + u.data).hexdigest()[:24]}.json" for u in uploads]
+    modules = [scripts_beside(upload, uploads) for upload in uploads]
+    paths = []
+    for upload, scripts in zip(uploads, modules, strict=True):
+        given = repr([what_else(upload.data, upload.file), scripts]).encode() + upload.data
+        paths.append(saved / f"{hashlib.sha256(grader + given).hexdigest()[:24]}.json")
     results = [_known(upload, path) for upload, path in zip(uploads, paths, strict=True)]
     waiting = [i for i, result in enumerate(results) if result is None]
     print(f"{len(uploads)} files, of which {len(waiting)} are new or changed.", flush=True)
@@ -29,7 +35,7 @@ def mark_all(
         print("Running their code, with your permissions.", flush=True)
 
     def mark_one(i: int) -> Result:
-        results[i] = result = mark(uploads[i].data, uploads[i].file, known, seconds)
+        results[i] = result = mark(uploads[i].data, uploads[i].file, known, seconds, modules[i])
         save(paths[i], json.dumps(asdict(result)).encode())
         return result
 
@@ -57,14 +63,15 @@ def _fingerprint(known: list[Rules], seconds: float) -> bytes:
     """Everything besides the notebook that a result depends on."""
     code = [path for part in ("eoqlib", "tools/course") for path in (ROOT / part).rglob("*.py")]
     packages = sorted(f"{package.name} {package.version}" for package in distributions())
-    parts = [seconds, packages, [rules.source.text for rules in known]]
+    parts = [seconds, sys.version, packages, [rules.source.text for rules in known]]
     return hashlib.sha256(repr([*parts, *map(Path.read_bytes, sorted(code))]).encode()).digest()
 
 
 def _known(upload: Upload, path: Path) -> Result | None:
     """The result of a file that needs no running."""
     if upload.problem:
-        return Result(upload.file, notes=[f"not graded: {upload.problem}"])
+        note = f"not graded: {upload.problem}"
+        return Result(upload.file, notes=[note], warnings=[note])
     with contextlib.suppress(OSError, ValueError, TypeError):
         return Result(**json.loads(path.read_bytes()) | {"file": upload.file})
     return None

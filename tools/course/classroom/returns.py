@@ -1,17 +1,37 @@
 """What goes back: the marking page, the feedback, the list of who is missing, the import file."""
 
+import io
 import re
 import unicodedata
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from pathlib import Path
+from zipfile import ZIP_DEFLATED, ZipFile
 
-from tools.course.classroom import pages, spreadsheet
-from tools.course.classroom.counting import Work, by_student, counted, held_back
-from tools.course.classroom.entries import HIGHER, Entry
+from tools.course.classroom import imports, pages, spreadsheet
+from tools.course.classroom.counting import UNSETTLED, Work, by_student, counted, held_back
+from tools.course.classroom.entries import FITS_NOBODY, Entry
 from tools.course.classroom.gradebook import Row
 from tools.course.classroom.merge import EARLIER
-from tools.course.classroom.roster import Person, Roster
+from tools.course.classroom.people import Person
+from tools.course.classroom.roster import Roster
 from tools.course.source import Source
+
+_IN_GROUPS = (
+    "It may be another course's list. Or this may be group work, which is not supported on {}: "
+    "in each row, type the members' IDs under lms_id, with & between them."
+)
+#: What it means when most of an LMS's files fit nobody.
+_MISFITS = {
+    "Moodle": "It is another assignment's worksheet, or no worksheet. Participants' numbers differ "
+    "from one assignment to the next, so download this assignment's own grading worksheet.",
+    "Canvas": _IN_GROUPS.format("Canvas"),
+    "Blackboard": _IN_GROUPS.format("Blackboard")
+    + " Anonymous work is not supported either: turn that setting off, and download again.",
+    "anonymous Canvas": "Canvas's anonymous work is not supported. Turn anonymous grading off and "
+    "download again, or type each student's ID under lms_id.",
+    "Brightspace": "The names on the list must be as Brightspace has them.",
+}
 
 
 def write(
@@ -25,41 +45,66 @@ def write(
 
     Each student on the roster is imported, or listed as missing, or named with a reason.
     """
-    for stale in (*folder.glob("feedback/*.html"), folder / "import.csv", folder / "missing.csv"):
+    for stale in (*folder.glob("feedback/*.html"), folder / "feedback.zip", folder / "missing.csv"):
         stale.unlink(missing_ok=True)
     students = by_student(marked, others, roster)
+    misfits = [w.entry for w, *_ in students if w.entry and w.entry.doubt == FITS_NOBODY]
+    is_wrong_list = len(misfits) > len(students) / 2  # and then we cannot tell who is missing
     present = {rows[0].person for rows in students}
-    missing = [person for person in roster.people if person not in present] if roster else []
-    chosen = [work for work in map(counted, students) if work]
+    missing = [p for p in roster.people if p not in present] if roster and not is_wrong_list else []
 
     spreadsheet.save(folder / "marking.html", pages.marking(source, marked, missing))
+    chosen = [work for work in map(counted, students) if work]
+    feedback = _write_feedback(folder, source, [work for work in chosen if work.is_settled])
+    print(f"Wrote {folder / 'marking.html'}, and {len(feedback)} pages in {folder / 'feedback'}")
+
+    told: dict[str, list[Work]] = defaultdict(list)
+    for work in chosen:
+        for warning in work.entry.result.warnings if work.entry else []:
+            told[warning].append(work)
+        if EARLIER in work.row["note"]:
+            told["a mark differs from the earlier gradebook's, as their note says"].append(work)
+    ready = []
+    for rows in students:
+        work = counted(rows) or next((w for w in rows if w.row["latest"] != "no"), rows[0])
+        if not (reason := held_back(rows, source.total_marks)):
+            ready.append(work)
+        elif not (is_wrong_list and reason == UNSETTLED and not work.person):
+            told[f"not imported, since {reason}"].append(work)
+    for what, works in told.items():
+        _tell(what, works)
+
+    if roster is None:
+        return imports.remove(folder)
+    if is_wrong_list:
+        print(f"The names of {len(misfits)} of the files fit nobody in {roster.path}.", end=" ")
+        print(_MISFITS[misfits[0].upload.lms])
+    else:
+        _write_missing(folder, roster, missing, are_unsettled=None in present)
+    returned = _write_import(folder, source, roster, ready)
+    if roster.worksheet:
+        _write_feedback_zip(folder, roster, [w for w in ready if w.person in returned], feedback)
+    return None
+
+
+def _tell(what: str, students: Sequence[object]) -> None:
+    if students:
+        listed = ", ".join(repr(str(one)) for one in students[:20]) + ", ..." * (len(students) > 20)
+        print(f"{len(students)} student{'s' * (len(students) > 1)}: {what}. See {listed}")
+
+
+def _write_feedback(folder: Path, source: Source, works: list[Work]) -> dict[str, bytes]:
+    """Write a page for each file that counts, and return the pages by the file's name."""
+    written: dict[str, bytes] = {}
     names: Counter[str] = Counter()
-    for entry, row in ((work.entry, work.row) for work in chosen if work.entry):
-        name = _file_name(entry)
-        names[name] += 1
-        path = folder / "feedback" / f"{name}{f'-{names[name]}' * (names[name] > 1)}.html"
-        spreadsheet.save(path, pages.feedback(source, entry, row))
-    print(f"Wrote {folder / 'marking.html'}, and {names.total()} pages in {folder / 'feedback'}")
-
-    _tell("another of their files scores higher", [w for w in chosen if HIGHER in w.row["note"]])
-    _tell(
-        "a mark differs from the earlier gradebook's, as their note says",
-        [w for w in chosen if EARLIER in w.row["note"]],
-    )
-    reasons = [(held_back(rows, source.total_marks), counted(rows) or rows[0]) for rows in students]
-    for reason in dict.fromkeys(why for why, _ in reasons if why):
-        _tell(f"not imported, since {reason}", [work for why, work in reasons if why == reason])
-    if roster:
-        _tell("not imported, since they are not on the roster", [w for w in chosen if not w.person])
-        _write_for_roster(folder, roster, [work for why, work in reasons if not why], missing)
-
-
-def _tell(what: str, works: list[Work]) -> None:
-    rows = [work.row for work in works]
-    names = [row["name"] or row["student_id"] or row["file"] or row["lms_id"] for row in rows]
-    if names:
-        listed = ", ".join(map(repr, names[:10])) + ", ..." * (len(names) > 10)
-        print(f"{len(names)} student{'s' * (len(names) > 1)}: {what}. See {listed}")
+    for work in works:
+        if (entry := work.entry) and entry.upload.file not in written:
+            name = _file_name(entry)
+            names[name] += 1
+            name += f"-{names[name]}" if names[name] > 1 else ""
+            page = written[entry.upload.file] = pages.feedback(source, entry, work.row)
+            spreadsheet.save(folder / "feedback" / f"{name}.html", page)
+    return written
 
 
 def _file_name(entry: Entry) -> str:
@@ -69,17 +114,62 @@ def _file_name(entry: Entry) -> str:
     return "-".join(["for", *re.findall(r"[a-z0-9]+", letters)])[:80]
 
 
-def _write_for_roster(
-    folder: Path, roster: Roster, ready: list[Work], missing: list[Person]
+def _write_missing(
+    folder: Path, roster: Roster, missing: list[Person], are_unsettled: bool
 ) -> None:
-    lines = [["name", "id"], *([person.name, person.key] for person in missing)]
-    safe = [map(spreadsheet.as_text, line) for line in lines]
+    lines = [["name", "id", "status"], *([p.name, p.key, p.status] for p in missing)]
+    safe = [map(spreadsheet.as_text, line if roster.worksheet else line[:2]) for line in lines]
     spreadsheet.save(folder / "missing.csv", spreadsheet.encoded(safe))
     print(
-        f"{len(missing)} of the roster's {len(roster.people)} students are missing: see missing.csv"
+        f"Nothing was found from {len(missing)} of the roster's {len(roster.people)} students: see "
+        "missing.csv." + (" Work that is not settled may be theirs." if are_unsettled else "")
     )
+
+
+def _write_import(folder: Path, source: Source, roster: Roster, ready: list[Work]) -> set[Person]:
+    """Write the import file, and return the students whose marks will then be the gradebook's."""
     marks = {w.person: (w.total or 0, w.row["comment"]) for w in ready if w.person}
-    if marks:
-        data = spreadsheet.encoded(roster.import_rows(marks), for_excel=False)
-        spreadsheet.save(folder / "import.csv", data)
-        print(f"Wrote {len(marks)} totals to {folder / 'import.csv'}, under {roster.column!r}")
+    done = imports.write(folder, source.name, roster, marks)
+    _tell(
+        "not imported, since the LMS has a mark that the grader did not write. To keep it, type it "
+        "under total. To replace it, clear it there and export the roster again",
+        [f"{p}: {roster.mark_of(p)} there, {marks[p][0]:g} here" for p in done.other_mark],
+    )
+    _tell(
+        "their comment in Moodle is kept, so yours is only on their feedback page",
+        [person for person in done.other_comment if marks[person][1]],
+    )
+    if done.unchanged:
+        print(f"{len(done.unchanged)} totals are in the LMS already, and are left out.")
+    for path, people in done.files.items():
+        print(f"Wrote {len(people)} totals to {path}, under {roster.column!r}")
+    if done.may_be_stale:
+        print(
+            "If you have uploaded an earlier import, export the roster anew and grade again first."
+        )
+    return marks.keys() - done.other_mark
+
+
+def _write_feedback_zip(
+    folder: Path, roster: Roster, works: list[Work], feedback: dict[str, bytes]
+) -> None:
+    """Moodle finds each page's student by the number in its folder: in group work, the group's."""
+    by_number = {}
+    for work in works:
+        if (entry := work.entry) and work.person:
+            number = work.person.key
+            if work.person.group and (members := roster.named_by(entry.upload)) != [work.person]:
+                is_for_all = all(
+                    any(w.person == p and w.entry is entry for w in works) for p in members
+                )
+                number = entry.upload.lms_id if members and is_for_all else ""
+            by_number[number] = feedback[entry.upload.file]
+    by_number.pop("", None)
+    if by_number:
+        with ZipFile(data := io.BytesIO(), "w", ZIP_DEFLATED) as archive:
+            for number, page in by_number.items():
+                archive.writestr(f"x_{number}_assignsubmission_file/feedback.html", page)
+        spreadsheet.save(folder / "feedback.zip", data.getvalue())
+        print(
+            f"Wrote {len(by_number)} pages to {folder / 'feedback.zip'}, to upload after the marks"
+        )

@@ -1,66 +1,69 @@
-"""The class list: who is who, and the file that takes their marks back to the LMS."""
+"""The class list: who is on it, whom a file's name points to, and what marks the LMS holds."""
 
 import re
-from dataclasses import dataclass
-from html import escape
 from pathlib import Path
 from unicodedata import normalize
 
-from eoqlib.coursework import canonical_id
-from tools.course.classroom import Refused, spreadsheet
-from tools.course.classroom.download import Upload
-from tools.course.classroom.spreadsheet import as_text, from_text, is_formula, plain
+from tools.course.classroom import Refused, moodle, spreadsheet
+from tools.course.classroom.names import Upload
+from tools.course.classroom.people import Person, letters, same
+from tools.course.classroom.spreadsheet import Sheet, from_text, number, plain
 
 #: For each LMS: headings that only its list has, and the one that holds the ID in its file names.
 _KINDS = {
-    "Canvas": ({"student", "id", "section"}, "id"),
-    "Moodle": ({"identifier", "grade"}, "identifier"),
+    "Canvas": ({"id", "section"}, "id"),
     "Blackboard": ({"username", "lastname", "firstname", "studentid"}, "username"),
 }
 _IDS = {"id", "studentid", "studentnumber", "studentno", "idnumber", "sisuserid", "sisloginid"}
 _IDS |= {"username", "userid", "login", "email", "emailaddress", "identifier", "integrationid"}
-_NAMES = ["student", "fullname", "name", "studentname", "firstname", "lastname", "surname"]
-_OTHER_DETAILS = {"section", "rootaccount"}
-
-
-@dataclass(frozen=True)
-class Person:
-    name: str
-    #: The ID that the LMS puts in file names or, in a plain list, the first ID.
-    key: str
-    ids: frozenset[str]
-    cells: tuple[str, ...]
-
-
-def same(text: str) -> str:
-    """An ID in the form for comparing. A spreadsheet drops a number's leading zeros."""
-    text = canonical_id(text) if text.strip() else ""
-    return text.lstrip("0") or text if text.isdigit() else text
+_WHOLE_NAMES = ["student", "fullname", "name", "studentname"]
+_PART_NAMES = ["firstname", "lastname", "surname"]
+#: The headings that say who a student is, and hold no marks.
+DETAILS = {*_IDS, *_WHOLE_NAMES, *_PART_NAMES, "section", "rootaccount"}
+_NO_MARK = re.compile(r"(?i)^-$|needs (grading|marking)|in progress|ready to post")
 
 
 class Roster:
     def __init__(
-        self, path: Path, assignment: str, out_of: float, column: str, encoding: str
+        self,
+        path: Path,
+        assignment: str,
+        out_of: float,
+        column: str,
+        encoding: str,
+        download: list[Upload],
     ) -> None:
-        sheet = spreadsheet.read(path, lambda headings: bool(_IDS & set(headings)), encoding)
+        def is_roster(sheet: Sheet) -> bool:
+            return bool(_IDS & set(sheet.headings)) or moodle.is_worksheet(sheet)
+
+        sheet = spreadsheet.read(path, is_roster, encoding)
         if sheet is None:
             raise Refused(
                 f"{path} has no column of IDs. Head one of them ID, Student ID, Username or Email"
             )
-        self.header, self.headings = sheet.header, [plain(heading) for heading in sheet.header]
-        self.kind = next((k for k, (own, _) in _KINDS.items() if own <= set(self.headings)), "")
-        if any("[Total Pts:" in heading for heading in self.header) and "username" in self.headings:
-            self.kind = "Blackboard"
-        self.out_of, self.people = out_of, []
-        self.possible = dict.fromkeys(self.header, "")  # Canvas gives these in a row of their own
-        for row in sheet.rows:
-            if plain(row[0]) == "pointspossible":
-                self.possible = dict(zip(self.header, row, strict=True))
-            elif (person := self._person(row)).ids and person.name != "Student, Test":
-                self.people.append(person)
+        self.path, self.header, self.headings = path, sheet.header, sheet.headings
+        self.kind, self.out_of = _kind(path, sheet), out_of
+        self.worksheet: moodle.Worksheet | None = None
+        if self.kind == "Moodle":
+            self.worksheet = moodle.Worksheet(sheet, {upload.name for upload in download} - {""})
+            self.people = [self.worksheet.person(row) for row in sheet.rows]
+            self.column = self.header[self.worksheet.grade]
+            stated = sheet.rows[0][self.worksheet.maximum]
+        else:
+            points = [row for row in sheet.rows if plain(row[0]) == "pointspossible"]  # Canvas's
+            people = [self._person(row) for row in sheet.rows if row not in points]
+            self.people = [p for p in people if p.ids and not p.is_named("Test Student")]
+            self.column = self._mark_column(assignment, column)
+            stated = "".join(re.findall(r"Total Pts: ([\d.,]+)", self.column))
+            if points and self.column in self.header:
+                stated = points[0][self.header.index(self.column)]
         if not self.people:
             raise Refused(f"{path} lists no students")
-        self.column = self._mark_column(path, assignment, column)
+        if number(stated) not in (None, out_of):
+            raise Refused(
+                f"{self.column!r} in {path} is out of {stated}, and this assignment is out of "
+                f"{out_of:g}. Change that in the LMS, and export the list again"
+            )
 
     def _person(self, row: list[str]) -> Person:
         row = [  # a spreadsheet may have saved the ID 12 as 12.0
@@ -68,81 +71,102 @@ class Roster:
             for heading, cell in zip(self.headings, row, strict=True)
         ]
         cells = {heading: from_text(cell) for heading, cell in zip(self.headings, row, strict=True)}
-        if self.kind == "Moodle":  # "Participant 123"
-            cells["identifier"] = re.sub(r"\D", "", cells["identifier"])
         ids = [cells[heading] for heading in self.headings if heading in _IDS and cells[heading]]
         key = cells[_KINDS[self.kind][1]] if self.kind else "".join(ids[:1])
         ids += [email.partition("@")[0] for email in ids if "@" in email]
-        names = [cells[heading] for heading in _NAMES if cells.get(heading)]
-        is_whole = any(cells.get(heading) for heading in _NAMES[:4])
-        name = " ".join(names[:1] if is_whole else names)
+        whole = [cells[heading] for heading in _WHOLE_NAMES if cells.get(heading)]
+        name = " ".join(whole[:1] or [cells[part] for part in _PART_NAMES if cells.get(part)])
         return Person(name, key, frozenset(filter(None, map(same, ids))), tuple(row))
 
-    def _mark_column(self, path: Path, assignment: str, wanted: str) -> str:
-        """The heading under which the marks go back. It must be out of the right total."""
-        marks = [h for h in self.header if h and plain(h) not in {*_IDS, *_NAMES, *_OTHER_DETAILS}]
-        if self.kind in ("Canvas", "Blackboard"):  # an assignment's heading ends with its ID
+    def _mark_column(self, assignment: str, wanted: str) -> str:
+        """The heading under which the marks go back."""
+        marks = [h for h in self.header if h and plain(h) not in DETAILS]
+        if self.kind:  # an assignment's heading ends with its ID
             marks = [h for h in marks if re.search(r"\(\d+\)$|\|\d+$", normalize("NFKC", h))]
-        if self.kind == "Moodle":
-            wanted, marks = "grade", [self.header[self.headings.index("grade")]]
         titles = {h: plain(re.sub(r"\(\d+\)$|\[Total Pts:.*", "", h)) for h in marks}
         found = [h for h in marks if plain(wanted) in (plain(h), titles[h])]
         part = re.compile(rf"(?<!\d){re.escape(plain(wanted or assignment))}(?!\d)")  # 1 is not 10
         found = found or [h for h in marks if part.search(titles[h]) or f"({wanted})" in h]
         if len(found) > 1 or (not found and marks and self.kind):
             raise Refused(
-                f"say which column of {path} is this assignment's, with COLUMN or --column and "
-                f"part of one of these headings: {', '.join(map(repr, found or marks))}"
+                f"say which column of {self.path} is this assignment's, with COLUMN or --column "
+                f"and part of one of these headings: {', '.join(map(repr, found or marks))}"
             )
-        column = found[0] if found else wanted or assignment
-        stated = self.possible.get(column) or "".join(re.findall(r"Total Pts: ([\d.,]+)", column))
-        if "maximumgrade" in self.headings:
-            stated = self.people[0].cells[self.headings.index("maximumgrade")]
-        if (
-            re.fullmatch(r"\d+([.,]\d+)?", stated)
-            and float(stated.replace(",", ".")) != self.out_of
-        ):
-            raise Refused(
-                f"{column!r} in {path} is out of {stated}, and this assignment is out of "
-                f"{self.out_of:g}. Change that in the LMS, and export the list again"
-            )
-        return column
+        return found[0] if found else wanted or assignment
+
+    def mark_of(self, person: Person) -> str:
+        """What the LMS held for this assignment, or "" if it had no mark."""
+        cell = dict(zip(self.header, person.cells, strict=True)).get(self.column, "")
+        return _NO_MARK.sub("", from_text(cell)).strip("() ")  # Blackboard has "Needs Grading(17)"
 
     def with_id(self, text: str) -> Person | None:
+        """The one person with an ID. The LMS's own comes first, since it is never shared."""
         found = [person for person in self.people if same(text) in person.ids]
+        found = [person for person in found if same(person.key) == same(text)] or found
         return found[0] if len(found) == 1 else None
 
-    def with_key(self, text: str) -> Person | None:
-        return next((p for p in self.people if text and same(p.key) == same(text)), None)
+    def with_ids(self, cell: str) -> list[Person]:
+        """The people whose IDs a cell lists, or nobody unless all of them are on the roster."""
+        found = [self.with_id(text) for text in re.split("[&,;]", cell) if text.strip()]
+        return [] if None in found else list(dict.fromkeys(filter(None, found)))
 
-    def who(self, upload: Upload, typed_id: str) -> Person | None:
-        """Whose a file is. The LMS knows best, since a student can type anyone's ID."""
+    def named_by(self, upload: Upload) -> list[Person]:
+        """Whose a file is by the LMS's name for it: one student, one group's members, or nobody."""
         if upload.lms == "Blackboard":
-            whole = upload.title_and_id.casefold()
+            whole = upload.title_and_id
             endings = [whole[i + 1 :] for i, letter in enumerate(whole) if letter == "_"]
             endings = [ending for ending in endings if len(ending) >= len(upload.lms_id)]
-            if person := next(filter(None, map(self.with_id, endings)), None):
-                return person
-        if upload.lms and upload.lms == self.kind:
-            return self.with_key(upload.lms_id)
-        letters = sorted(plain(upload.name))  # Canvas runs the names together, surname first
-        named = [p for p in self.people if letters and sorted(plain(p.name)) == letters]
-        return named[0] if len(named) == 1 else self.with_id(typed_id)
+            return list(filter(None, map(self.with_id, endings)))[:1]
+        if upload.lms != self.kind or not self.kind:
+            named = [person for person in self.people if person.is_named(upload.name)]
+            return named if len(named) == 1 else []
+        name = letters(upload.name)
+        if members := [p for p in self.people if p.group and letters(p.group) == name]:
+            return members if len({person.group for person in members}) == 1 else []
 
-    def import_rows(self, marks: dict[Person, tuple[float, str]]) -> list[list[str]]:
-        """Each marked student's total, and comment if the LMS takes one. Nothing else changes."""
-        details = {*_IDS, *_NAMES, *_OTHER_DETAILS}
-        kept = [i for i, h in enumerate(self.headings) if h in details or self.kind == "Moodle"]
-        header = list(dict.fromkeys([*(self.header[i] for i in kept), self.column]))
-        rows = [header]
-        if self.kind == "Canvas":
-            rows.append(["Points Possible", *[""] * (len(header) - 2), f"{self.out_of:g}"])
-        for person in (person for person in self.people if person in marks):
-            total, comment = marks[person]
-            row = {self.header[i]: person.cells[i] for i in kept} | {self.column: f"{total:g}"}
-            for heading in header:
-                if plain(heading) == "feedbackcomments" and comment:  # Moodle reads this as HTML
-                    row[heading] = f"<p>{escape(comment)}</p>"
-            cells = (row[heading] for heading in header)
-            rows.append([as_text(x) if is_formula(x) and x != "-" else x for x in cells])
-        return rows
+        def has_name(p: Person) -> bool:
+            hidden = p.cells[0].removesuffix(p.key)  # Moodle's "Participant"
+            return p.is_named(upload.name) or name in map(letters, [hidden, p.group + p.name])
+
+        return [p for p in self.people if same(p.key) == same(upload.lms_id) and has_name(p)]
+
+    def mentioned_by(self, upload: Upload) -> list[Person]:
+        """Those with an ID, or two words of their name, in a file's name: a clue, and no more."""
+        parts = {same(letters(part)) for part in re.split(r"[\s_,./()-]+", upload.file)}
+        parts = set() if upload.lms else parts  # an LMS's own numbers mean nothing on another list
+        name = letters(upload.name)
+        return [
+            person
+            for person in self.people
+            if any(len(part) > 2 for part in person.ids & parts)
+            or sum(word in parts or word in name for word in person.words) >= 2
+        ]
+
+    def should_know(self, upload: Upload) -> bool:
+        """Whether the list has the kind of name or ID that an LMS put in a file's name."""
+        if upload.lms == "Blackboard":
+            return "username" in self.headings
+        has_names = any(person.name for person in self.people)
+        return bool(upload.lms) and (upload.lms == self.kind or has_names)
+
+
+def _kind(path: Path, sheet: Sheet) -> str:
+    """The LMS that a list is from, or ""."""
+    headings = set(sheet.headings)
+    if "endoflineindicator" in headings:
+        raise Refused(
+            f"{path} is from Brightspace, whose lists are not supported. Grade without ROSTER, "
+            "and copy the gradebook's totals into Brightspace"
+        )
+    if moodle.is_worksheet(sheet):
+        return "Moodle"
+    if {"identifier", "grade"} <= headings:
+        raise Refused(
+            f"{path} is not a Moodle worksheet for a grade in points, with all its columns. "
+            "Download it again, and do not change it"
+        )
+    if "username" in headings and any("[Total Pts:" in heading for heading in sheet.header):
+        return "Blackboard"
+    has_canvas_names = "student" in headings or "sisuserid" in headings or "sisloginid" in headings
+    kinds = [kind for kind, (own, _) in _KINDS.items() if own <= headings]
+    return next((kind for kind in kinds if kind != "Canvas" or has_canvas_names), "")

@@ -26,14 +26,24 @@ class Sheet:
     rows: list[list[str]]  # each as long as the header
     separator: str
 
+    @property
+    def headings(self) -> list[str]:
+        return [plain(heading) for heading in self.header]
+
 
 def plain(heading: str) -> str:
     """A heading without its case, spaces or punctuation, so that "Student ID" is "student_id"."""
     return re.sub(r"[\W_]", "", heading.casefold())
 
 
-def read(path: Path, is_header: Callable[[list[str]], bool], encoding: str = "") -> Sheet | None:
-    """The table under the first row whose plain headings pass ``is_header``, if there is one."""
+def number(cell: str) -> float | None:
+    """A cell's number, with a decimal point or a decimal comma."""
+    text = cell.strip().replace(",", ".").replace("−", "-")
+    return float(text) if re.fullmatch(r"[-+]?\d*\.?\d+", text) else None
+
+
+def read(path: Path, is_wanted: Callable[[Sheet], bool], encoding: str = "") -> Sheet | None:
+    """The table under the first row that, as a header, gives one that ``is_wanted``."""
     text = _decoded(path, encoding)
     csv.field_size_limit(max(len(text), csv.field_size_limit()))
     found = []
@@ -43,10 +53,10 @@ def read(path: Path, is_header: Callable[[list[str]], bool], encoding: str = "")
         )
         rows = [cells for line in lines if any(cells := [cell.strip() for cell in line])]
         for top, header in enumerate(rows[:20]):
-            if is_header([plain(heading) for heading in header]):
-                width = max(len(row) for row in rows[top:])
-                padded = [row + [""] * (width - len(row)) for row in rows[top:]]
-                found.append((len(header), Sheet(padded[0], padded[1:], separator)))
+            width = max(len(row) for row in rows[top:])
+            padded = [row + [""] * (width - len(row)) for row in rows[top:]]
+            if is_wanted(sheet := Sheet(padded[0], padded[1:], separator)):
+                found.append((len(header), sheet))
                 break
     return max(found, key=lambda pair: pair[0])[1] if found else None
 
@@ -63,10 +73,17 @@ def _decoded(path: Path, encoding: str) -> str:
         marked = "utf-16-be" if data[0] == 0 else "utf-16-le"
     try:
         return data.decode(marked).replace("\0", "")
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
+        is_mostly_unicode = marked != "utf-8" or not data.decode(errors="ignore").isascii()
+        if marked != "utf-8" or (is_mostly_unicode and not encoding):
+            line = error.object[: error.start].count(b"\n") + 1
+            raise Refused(
+                f"line {line} of {path} has a byte that is not Unicode, though the rest is. Export "
+                "it again or mend that line. If it is in another encoding, name that with ENCODING"
+            ) from None
         if not encoding:
             print(f"{path} is not Unicode, so it is read as Western European. If names or comments")
-            print("come out wrong, save it as CSV UTF-8, or name its encoding with --encoding.")
+            print("come out wrong, save it as CSV UTF-8, or name its encoding with ENCODING.")
     try:
         return data.decode(encoding or "cp1252").replace("\0", "")
     except (UnicodeDecodeError, LookupError) as error:
@@ -93,10 +110,12 @@ def encoded(
 ) -> bytes:
     """A CSV file's bytes.
 
-    Excel needs a byte-order mark to see that it is UTF-8. Blackboard asks for every cell in quotes.
+    Every cell is quoted: LibreOffice splits a bare one at a semicolon, and Blackboard asks for it.
+    Excel needs a byte-order mark to see that it is UTF-8.
     """
     text = io.StringIO()
-    csv.writer(text, "excel" if for_excel else "unix", delimiter=separator).writerows(rows)
+    dialect = "excel" if for_excel else "unix"
+    csv.writer(text, dialect, delimiter=separator, quoting=csv.QUOTE_ALL).writerows(rows)
     return text.getvalue().encode("utf-8-sig" if for_excel else "utf-8", errors="backslashreplace")
 
 

@@ -1,0 +1,94 @@
+"""Moodle's grading worksheet. Its headings are translated, so its columns are found by their order:
+
+    identifier, (name, other IDs), status, (dates), (group), (marker), grade, maximum, (workflow),
+    changeable, (date submitted), (online text), date graded, (comments)
+
+Those in brackets depend on the assignment's settings.
+"""
+
+import re
+from collections import Counter
+from html import escape
+
+from tools.course.classroom.people import Person, letters, same
+from tools.course.classroom.spreadsheet import Sheet, from_text, number
+
+_DATE = re.compile(r"\d{4}.*\d[:.]\d\d|\d[:.]\d\d.*\d{4}")
+
+
+def is_worksheet(sheet: Sheet) -> bool:
+    """Whether its rows start with "Participant 12", in any language, and give one maximum."""
+    firsts = {re.sub(r"(?<=\D)\d+$", "#", row[0]) for row in sheet.rows}
+    is_numbered = len(firsts) == 1 and firsts.pop().endswith("#")
+    return is_numbered and _maximum_and_last_date(sheet) is not None
+
+
+def _maximum_and_last_date(sheet: Sheet) -> tuple[int, int] | None:
+    columns = list(enumerate(zip(*sheet.rows, strict=True)))
+    dates = [i for i, cells in columns if all(x == "-" or _DATE.search(x) for x in cells)]
+    fixed = [i for i, cells in columns if len(set(cells)) == 1 and number(cells[0]) is not None]
+    fixed = [i for i in fixed if dates and 3 <= i < dates[-1]]
+    return (fixed[-1], dates[-1]) if fixed else None
+
+
+class Worksheet:
+    """The positions of a worksheet's columns. ``names`` holds those in the download's files."""
+
+    def __init__(self, sheet: Sheet, names: set[str]) -> None:
+        self.maximum, last_date = _maximum_and_last_date(sheet) or (0, 0)
+        self.grade = self.maximum - 1
+        self.comments = last_date + 1 if any(sheet.header[last_date + 1 :][:1]) else None
+
+        def names_groups(i: int) -> bool:
+            # Before version 4.1, a group's file is there for each member, as "Team A-Ann Lee".
+            starts = {letters(part) for name in names for part in (name, name.partition("-")[0])}
+            return any(letters(row[i]) in starts for row in sheet.rows if row[i])
+
+        before_grade = range(self.grade - 1, 0, -1)
+        self.group = next((i for i in before_grade[:2] if i > 1 and names_groups(i)), None)
+        filled = [
+            i
+            for i in before_grade
+            if i != self.group
+            and all(row[i] and not _DATE.search(row[i].split(" - ")[0]) for row in sheet.rows)
+        ]
+        # A marker's name comes only with a workflow, whose state is then part of the status.
+        with_state = [
+            i for i in filled if all(row[self.maximum + 1] in row[i] for row in sheet.rows)
+        ]
+        self.status = next(iter(with_state + filled), 1)
+
+    def person(self, row: list[str]) -> Person:
+        cells = [from_text(cell) for cell in row]
+        key, others = re.sub(r".*\D", "", cells[0]), cells[2 : self.status]
+        ids = [key, *others, *(email.partition("@")[0] for email in others)]
+        status, second, *_ = [*cells[self.status].split(" - "), ""]
+        return Person(
+            name=cells[1] if self.status > 1 else "",
+            key=key,
+            ids=frozenset(filter(None, map(same, ids))),
+            cells=tuple(row),
+            group=cells[self.group] if self.group else "",
+            status=status,
+            # A length of time comes second for late work, and a date for an extension.
+            late=second if re.search(r"\d", second) and not _DATE.search(second) else "",
+            comment=cells[self.comments] if self.comments else "",
+        )
+
+
+def submitted(owners: list[Person]) -> str:
+    """The status that means "Submitted for grading": the usual one for those with files.
+
+    A draft's has brackets, as in "Draft (not submitted)", so it is never taken for that.
+    """
+    statuses = Counter(p.status for p in owners if not re.search(r"[(（]", p.status))
+    return "".join(status for status, _ in statuses.most_common(1))
+
+
+def as_html(comment: str) -> str:
+    return f"<p>{'<br>'.join(escape(comment).splitlines())}</p>" if comment else ""
+
+
+def flattened(comment: str) -> str:
+    """A comment in the form for comparing. Moodle exports it with other spaces and line breaks."""
+    return "".join(comment.split())
