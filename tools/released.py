@@ -1,4 +1,4 @@
-"""The first release, from git's history, for the benchmarks to run beside today's code."""
+"""An earlier release, from git's history, for the benchmarks to run beside today's code."""
 
 import io
 import subprocess
@@ -7,10 +7,10 @@ from zipfile import ZipFile
 
 from tools import ROOT
 
-_COMMIT = "13003c7"  # version 0.1.0
+FIRST, LAST = "13003c7", "4335fd6"
 
 
-def unpack(folder: Path) -> Path:
-    archive = subprocess.check_output(["git", "archive", "--format=zip", _COMMIT], cwd=ROOT)
+def unpack(folder: Path, commit: str = FIRST) -> Path:
+    archive = subprocess.check_output(["git", "archive", "--format=zip", commit], cwd=ROOT)
     ZipFile(io.BytesIO(archive)).extractall(folder)
     return folder

@@ -1,4 +1,4 @@
-"""Time this grader beside the first released one, on one made-up class. It needs git's history."""
+"""Time this grader beside the last released one, on one made-up class. It needs git's history."""
 
 import csv
 import os
@@ -10,13 +10,16 @@ from pathlib import Path
 
 from tools import ROOT, released
 from tools.course import made_up
+from tools.course.handout import notebooks
 from tools.course.source import load
 
 STUDENTS = 24
+#: Every third student makes this mistake, so that explaining it is timed too.
+MISTAKE = made_up.replace(" + p.order_cost * np.exp(-R * p.horizon)", "")
 
 
-def timed(project: Path, folder: Path, output: Path) -> float:
-    """Seconds to grade the folder. Both graders must give everyone full marks."""
+def timed(project: Path, folder: Path, output: Path) -> tuple[float, list[str]]:
+    """Seconds to grade the folder, and the scores."""
     command = [sys.executable, "-m", "tools.course.grade", "rajoria", folder, "--output", output]
     start = time.perf_counter()
     environment = os.environ | {"PYTHONPATH": str(project), "PYTHONUTF8": "1"}
@@ -25,25 +28,26 @@ def timed(project: Path, folder: Path, output: Path) -> float:
     )
     took = time.perf_counter() - start
     with output.open(encoding="utf-8-sig", newline="") as file:
-        if [row["score"] for row in csv.DictReader(file)] != ["14"] * STUDENTS:
-            sys.exit(f"the grader in {project} lost marks, so the times do not compare")
-    return took
+        return took, [row["score"] for row in csv.DictReader(file)]
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
-        work = Path(name)
-        released.unpack(work / "released")
+        work, source = Path(name), load("rajoria")
+        release = released.unpack(work / "released", released.LAST)
         (work / "class").mkdir()
-        handout, source = made_up.frozen_handout("rajoria", 1), load("rajoria")
+        handout = notebooks(source)[0]
         for i in range(STUDENTS):
-            (work / "class" / f"{i}.ipynb").write_bytes(made_up.answered(handout, source, f"s{i}"))
-        before = timed(work / "released", work / "class", work / "before.csv")
+            data = made_up.answered(handout, source, f"s{i}", *([] if i % 3 else [MISTAKE]))
+            (work / "class" / f"{i}.ipynb").write_bytes(data)
+        before, scores = timed(release, work / "class", work / "before.csv")
         print(f"| {STUDENTS} notebooks | seconds | ratio |\n|---|--:|--:|")
-        print(f"| version 0.1.0, which runs each through otter | {before:.0f} | |", flush=True)
+        print(f"| the grader at {released.LAST} | {before:.1f} | |", flush=True)
         for label in ("this grader", "this grader again, with nothing changed"):
-            now = timed(ROOT, work / "class", work / "now.csv")
-            print(f"| {label} | {now:.1f} | {before / now:.1f}× |")
+            now, same_scores = timed(ROOT, work / "class", work / "now.csv")
+            if same_scores != scores:
+                sys.exit("the graders' scores differ, so the times do not compare")
+            print(f"| {label} | {now:.1f} | {before / now:.2f}× |")
 
 
 if __name__ == "__main__":
