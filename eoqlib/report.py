@@ -142,11 +142,11 @@ def corrected(paper: str, tables: str) -> pd.DataFrame:
     return rows.join(printed.add_prefix("printed "), on=["table", "row"])
 
 
-def compare(paper: str, name: str, fold: bool | None = None) -> object:
-    """One of a paper's tables, with a line for each way of getting each row.
+def compare(paper: str, name: str | Iterable[str], fold: bool | None = None) -> object:
+    """One or several of a paper's tables, in its own layout, with a view for each reading.
 
-    The lines are the printed numbers, the recovered calculation (if the table needs one), the
-    paper's own equations and the corrected model. A table that varies several parameters has a
-    part for each. Long tables are folded, unless ``fold`` says otherwise.
+    The readings are the printed numbers, the paper's own equations, the recovered calculation (if
+    the tables need one) and the corrected model. The first is open, unless ``fold`` is true.
     """
-    return _Html(_comparison.html(paper, name, fold))
+    tables = [name] if isinstance(name, str) else list(name)
+    return _Html(_comparison.html(paper, tables, fold=bool(fold)))

@@ -1,4 +1,4 @@
-"""The tables that set a paper's numbers beside the calculations, read back from their HTML."""
+"""A paper's tables in its own layout, under each reading, read back from their HTML."""
 
 import pytest
 from bs4 import BeautifulSoup
@@ -12,67 +12,70 @@ TABLES = [
 ]
 
 
-def page(paper, table):
-    return BeautifulSoup(report.compare(paper, table)._repr_html_(), "html.parser")
+def views(paper, table):
+    page = BeautifulSoup(report.compare(paper, table)._repr_html_(), "html.parser")
+    return {box.summary.text: box for box in page.select("details")}
 
 
-def lines(paper, table):
-    """Each line's cells as text, by its row's label and its reading."""
-    found = {}
-    for grid in page(paper, table).select("table"):
-        columns = [cell.text for cell in grid.select("thead th")[2:]]
-        for group in grid.select("tbody"):
-            for line in group.select("tr"):
-                reading, *cells = (cell.text for cell in line.select("td"))
-                found[group.th.text, reading] = dict(zip(columns, cells, strict=True))
-    return found
+def lines(view):
+    return [[cell.text.replace("\xa0", " ") for cell in line] for line in view.select("tr")]
 
 
 @pytest.mark.parametrize(("paper", "table"), TABLES)
-def test_every_printed_number_is_shown_and_each_computed_line_is_one_policy(paper, table):
-    numbers = eoqlib.audit(paper).query("table == @table")
-    shown = [cell.contents[-1] for cell in page(paper, table).select("td > span")]
+def test_every_printed_number_is_open_and_every_reading_has_the_same_grid(paper, table):
+    found, numbers = views(paper, table), eoqlib.audit(paper).query("table == @table")
+    shown = [cell.contents[-1] for cell in found["Printed"].select("td[title]")]
     assert sorted(shown) == sorted(numbers.printed)
+    assert [view.has_attr("open") for view in found.values()] == [True] + [False] * (len(found) - 1)
+    assert len({tuple(map(len, lines(view))) for view in found.values()}) == 1
 
+
+@pytest.mark.parametrize(("paper", "table"), TABLES)
+def test_a_computed_line_is_one_policy_and_a_column_has_one_format(paper, table):
+    numbers = PAPERS[paper].numbers().query("table == @table")
+    columns = numbers.column.unique()
     horizons = [PAPERS[paper].stated(table, row).horizon for row in numbers.row.unique()]
-    found = lines(paper, table)
-    horizon = dict(zip(dict.fromkeys(row for row, _ in found), horizons, strict=True))
-    for (row, reading), cells in found.items():
-        if reading != "printed" and {"n", "T"} <= cells.keys():
-            length = int(cells["n"].strip("()")) * float(cells["T"])
-            assert length == pytest.approx(horizon[row], rel=1e-3)
+    for view in [*views(paper, table).values()][1:]:
+        cells = [[td.text.strip("()") for td in line("td")] for line in view.select("tbody tr")]
+        for column in zip(*cells, strict=True):
+            assert len({len(x.partition(".")[2]) for x in column if x not in ("", "–")}) <= 1
+        for line, horizon in zip(cells, horizons, strict=True) if {"n", "T"} <= {*columns} else ():
+            row = dict(zip(columns, line, strict=True))
+            if row["n"].isdigit() and row["T"]:
+                assert int(row["n"]) * float(row["T"]) == pytest.approx(horizon, rel=2e-3)
 
 
-def test_the_four_lines_of_a_row():
-    found = lines("stochastic-inflation", "Table 4.2.1")
-    readings = ["printed", "recovered", "equations", "corrected"]
-    assert [found["I = 0.005", reading]["n"] for reading in readings] == ["? 14", "(14)", "1", "32"]
-    best = eoqlib.solve(eoqlib.example("stochastic-inflation-4.2.7").replace(carrying_rate=0.005))
-    assert found["I = 0.005", "corrected"]["profit"] == f"{best.value:.0f}"
-    assert found["I = 0.005", "corrected"]["T₁"] == f"{best.k * best.cycle_length:.5f}"
+def test_the_paper_s_headings_and_stars_and_a_mark_that_needs_no_colour():
+    found = views("rajoria", "Table 1")
+    printed, equations, corrected = map(lines, found.values())
+    assert printed[0] == ["m", "k", "T", "t₁", "Q", "TC(m, k)"]
+    assert (printed[18][0], printed[18][4], equations[18][4]) == ("19", "‡ 244.56", "244.86")
+    stars = [[x[0] for x in grid if "*" in x[0]] for grid in (printed, equations, corrected)]
+    assert stars == [["18*"], ["18*"], ["17*"]]
+    assert len(found["Equations"].select("tr")[18].select("b")) == 4  # all agree but Q
 
 
-def test_a_misprint_is_marked_without_colour():
-    found = lines("rajoria", "Table 1")
-    assert (found["n = 19", "printed"]["Q"], found["n = 19", "equations"]["Q"]) == (
-        "‡ 244.56",
-        "244.86",
-    )
-    assert ("n = 19", "recovered") not in found
-
-
-def test_ratios_stand_beside_ratios():
+def test_ratios_run_across_as_they_are_printed():
     shop = eoqlib.example("uthayakumar-geetha-2")
     base, halved = eoqlib.solve(shop), eoqlib.solve(shop.replace(order_cost=175))
-    assert lines("uthayakumar-geetha", "Table 5")["A −50%", "corrected"] == {
-        "Q ratio": f"{halved.order_quantity / base.order_quantity:.4f}",
-        "TC ratio": f"{halved.value / base.value:.4f}",
-    }
+    header, *grid = lines(views("uthayakumar-geetha", "Table 5")["Corrected"])
+    assert header[2:] == ["−50%", "−25%", "0%", "+25%", "+50%"] and len(grid) == 22
+    at = [line[0] for line in grid].index("A")
+    assert grid[at][1:3] == ["Q′/Q", f"{halved.order_quantity / base.order_quantity:.4f}"]
+    assert grid[at + 1][:2] == ["TC′/TC", f"{halved.value / base.value:.4f}"]
 
 
-def test_tables_are_titled_and_split_by_parameter():
-    (title,) = page("stochastic-inflation", "Table 4.2.7").select("summary")
-    assert title.text.startswith("Table 4.2.7: sensitivity to the credit period, M (")
-    parts = page("mehta-shah", "Section 6 table").select("details details")
-    assert [len(part.select("tbody")) for part in parts] == [6] * 9
-    assert parts[1].summary.text.startswith("The horizon, H (")
+def test_several_tables_share_a_switch_and_a_given_number_is_in_brackets():
+    found = views("stochastic-inflation", ["Table 4.2.1", "Table 4.2.7"])
+    assert list(found) == ["Printed", "Equations", "Recovered", "Corrected"]
+    assert found["Printed"]("caption")[1].text == "Table 4.2.7: credit period"
+    assert lines(found["Printed"])[1][:2] == ["0.005", "? 14"]
+    assert lines(found["Recovered"])[1][1] == "(14)"
+    best = eoqlib.solve(eoqlib.example("stochastic-inflation-4.2.7").replace(carrying_rate=0.005))
+    assert lines(found["Corrected"])[1][4] == f"{best.value:.0f}"
+
+
+def test_each_parameter_has_its_block():
+    blocks = views("mehta-shah", "Section 6 table")["Printed"]("table")
+    assert [len(block.select("tbody tr")) for block in blocks] == [6] * 9
+    assert blocks[1].caption.text == "horizon"

@@ -8,3 +8,29 @@ addEventListener("DOMContentLoaded", () => {
   });
   document.querySelectorAll(".eoq-table, .eoq-table table").forEach((e) => watcher.observe(e));
 });
+
+// Puts one switch in place of the folding boxes that hold the readings of a paper's tables.
+addEventListener("DOMContentLoaded", () => {
+  for (const tables of document.querySelectorAll(".eoq-compare")) {
+    const readings = [...tables.querySelectorAll(".eoq-reading")];
+    const group = Object.assign(document.createElement("div"), { className: "eoq-switch" });
+    group.setAttribute("role", "group");
+    group.setAttribute("aria-label", "Which numbers to show");
+
+    const show = (chosen) =>
+      readings.forEach((reading, i) => {
+        reading.open = true; // so that they all print
+        reading.classList.toggle("eoq-other", reading !== chosen);
+        group.children[i].setAttribute("aria-pressed", reading === chosen);
+      });
+
+    for (const reading of readings) {
+      const button = Object.assign(document.createElement("button"), { type: "button" });
+      button.textContent = reading.querySelector("summary").textContent;
+      button.addEventListener("click", () => show(reading));
+      group.append(button);
+    }
+    tables.prepend(group);
+    show(readings[0]);
+  }
+});

@@ -1,103 +1,223 @@
-"""The HTML of a paper's table, with each row as printed and as each calculation gives it."""
+"""The HTML of a paper's tables in its own layout, once for each reading of them.
 
-from collections.abc import Mapping
+Each reading is a folding box, and colours are inline, since JupyterLab drops styles and scripts.
+The site turns the boxes into one switch.
+"""
+
+from collections.abc import Iterator, Mapping
 from html import escape
+from itertools import groupby
 from math import floor, log10
+from statistics import median
 from typing import Any
 
 import pandas as pd
 
 from eoqlib import _html
+from eoqlib.papers import PAPERS
 from eoqlib.papers._audit import recomputed
+from eoqlib.papers._layouts import layout
 from eoqlib.papers._readings import cells, parameter_names, readings
-from eoqlib.papers._verdicts import VERDICTS, significant_digits
+from eoqlib.papers._verdicts import VERDICTS, last_place, matches, parse
 
-_MARKS = {"reproduced": "", "recovered": "†", "close": "≈", "misprint": "‡", "unexplained": "?"}
-_LONG = 8  # a table with more rows than this is folded
-
-
-def html(paper: str, table: str, fold: bool | None) -> str:
-    """The table, in one part for each parameter if it gives several rows to each."""
-    whole = cells(paper, table)
-    parts = [part for _, part in whole.groupby("symbol", sort=False)]
-    if len(parts) > 1 and all(part.row.nunique() > 2 for part in parts):
-        body = "".join(_details(part, _grid(part), "", fold=True) for part in parts)
-        return _details(whole, body, table, fold=bool(fold))
-    fold = whole.row.nunique() > _LONG if fold is None else fold
-    return _details(whole, _grid(whole), table, fold=fold)
-
-
-def _details(part: pd.DataFrame, body: str, name: str, *, fold: bool) -> str:
-    """A folding box, titled by the parameters that its rows vary and by their verdicts."""
-    words = parameter_names(part.paper.iloc[0], part.table.iloc[0])
-    varied = [symbol for symbol in part.symbol.unique() if symbol in words]
-    title = f"the {words[varied[0]]}, {_html.symbol(varied[0])}" if len(varied) == 1 else ""
-    if len(varied) > 1:
-        title = ", ".join(map(_html.symbol, varied))
-    if name:
-        title = f"<strong>{escape(name)}</strong>" + (title and f": sensitivity to {title}")
-    counts = part.verdict.value_counts()
-    key = ", ".join(f"{counts[v]}\xa0{v}\xa0{_MARKS[v]}".strip() for v in VERDICTS if v in counts)
-    summary = f"<summary>{title[0].upper()}{title[1:]} <small>({key})</small></summary>"
-    return f'<details class="eoq-compare"{"" if fold else " open"}>{summary}{body}</details>'
+MARKS = {"reproduced": "", "recovered": "†", "close": "≈", "misprint": "‡", "unexplained": "?"}
+#: From the Okabe-Ito palette, as red, green and blue.
+COLOURS = {
+    "reproduced": (0, 158, 115),
+    "recovered": (86, 180, 233),
+    "close": (204, 121, 167),
+    "misprint": (240, 228, 66),
+    "unexplained": (213, 94, 0),
+}
+_MEANINGS = {
+    "reproduced": "the paper's equations give it",
+    "recovered": "another calculation gives it",
+    "close": "nearly matched",
+    "misprint": "one slip from a match",
+    "unexplained": "we found nothing that gives it",
+}
+_AGREES = "A bold number agrees with the printed one."
+#: Each reading's title, and what it is.
+_READINGS = {
+    "printed": ("Printed", ""),
+    "equations": ("Equations", f"What the paper's own equations give. {_AGREES}"),
+    "recovered": ("Recovered", f"What a calculation that we found by search gives. {_AGREES}"),
+    "corrected": ("Corrected", f"What our model of the paper's assumptions gives. {_AGREES}"),
+}
 
 
-def _grid(part: pd.DataFrame) -> str:
-    paper, table, columns = part.paper.iloc[0], part.table.iloc[0], list(part.column.unique())
-    bodies, notes = [], []
-    for label in part.row.unique():
-        printed = {cell["column"]: cell for cell in part[part.row == label].to_dict("records")}
-        row, lines = recomputed(paper)[table, label], []
-        for reading, numbers in readings(paper, table)[label].items():
-            texts = []
-            for column in columns:
-                if column not in printed:
-                    texts.append("")
-                elif reading == "printed":
-                    texts.append(_marked(printed[column]))
-                elif reading == "recovered" and column in row.given:
-                    texts.append(f"({row.given[column]:g})")
-                else:
-                    texts.append(_like(printed[column], numbers.get(column)))
-            numbers_html = "".join(f'<td class="eoq-number">{text}</td>' for text in texts)
-            lines.append(f"<td>{reading}</td>{numbers_html}</tr>")
-        heading = f'<th scope="rowgroup" rowspan="{len(lines)}">{_label(label)}</th>'
-        bodies.append(f"<tbody><tr>{heading}{'<tr>'.join(lines)}</tbody>")
-        if row.note:
-            notes.append(f"For {_label(label)}, {_html.text(row.note)}.")
-    if any(recomputed(paper)[table, label].given for label in part.row.unique()):
-        notes.insert(0, "A number in brackets is taken from the paper, and not computed.")
-    header = "".join(f'<th class="eoq-number">{escape(column)}</th>' for column in columns)
-    grid = _html.scrolling(
-        f"<thead><tr><th></th><th></th>{header}</tr></thead>" + "\n".join(bodies)
+def html(paper: str, tables: list[str], *, fold: bool) -> str:
+    parts, boxes = [cells(paper, table) for table in tables], []
+    for reading, (title, key) in _READINGS.items():
+        if not any(reading in row for t in tables for row in readings(paper, t).values()):
+            continue
+        grids = [_Grid(part, reading) for part in parts]
+        key = _key(pd.concat(parts)) if reading == "printed" else key
+        notes = " ".join(dict.fromkeys(note for grid in grids for note in grid.notes()))
+        boxes.append(
+            f'<details class="eoq-reading"{" open" * (reading == "printed" and not fold)}>'
+            f"<summary>{title}</summary>"
+            f'<p class="eoq-key">{key}</p>{_side_by_side([grid.html() for grid in grids])}'
+            + (f'<p class="eoq-key">{notes}</p>' if notes else "")
+            + "</details>"
+        )
+    return f'<div class="eoq-compare">{"".join(boxes)}</div>'
+
+
+def _side_by_side(tables: list[str]) -> str:
+    style = "display:flex;flex-wrap:wrap;align-items:flex-start"
+    return f'<div class="eoq-grids" style="{style}">{"".join(tables)}</div>'
+
+
+def _tint(verdict: str) -> str:
+    """Faint enough to read through, on a light page or a dark one."""
+    return 'style="background-color:rgba({},{},{},0.22)"'.format(*COLOURS[verdict])
+
+
+def _key(numbers: pd.DataFrame) -> str:
+    entries = (
+        f"<span {_tint(v)}>{f'{MARKS[v]} {v}'.strip()}</span>: {_MEANINGS[v]}."
+        for v in VERDICTS
+        if v in set(numbers.verdict)
     )
-    return grid + (f'<p class="eoq-key">{" ".join(notes)}</p>' if notes else "")
+    return " ".join(entries)
 
 
-def _label(row: str) -> str:
-    symbol, _, rest = row.partition(" ")
-    is_change = rest.startswith(("=", "+", "-"))
-    return f"{_html.symbol(symbol)} {escape(rest.replace('-', '−'))}" if is_change else escape(row)
+class _Grid:
+    """One reading of one table."""
+
+    def __init__(self, audit: pd.DataFrame, reading: str) -> None:
+        self.paper, self.table, self.reading = audit.paper.iloc[0], audit.table.iloc[0], reading
+        self.layout = layout(self.paper, self.table)
+        self.labels, self.columns = list(audit.row.unique()), list(audit.column.unique())
+        self.printed = {(cell["row"], cell["column"]): cell for cell in audit.to_dict("records")}
+        self.rows = {x: recomputed(self.paper)[self.table, x] for x in self.labels}
+        self.numbers = {
+            x: readings(self.paper, self.table)[x].get(reading, {}) for x in self.labels
+        }
+        self.starred = self._starred()
+        self.places = {column: self._places(column) for column in self.columns}
+
+    def html(self) -> str:
+        groups = {symbol: list(rows) for symbol, rows in groupby(self.labels, _symbol)}
+        caption = f"<strong>{escape(self.table)}</strong>"
+        if self.layout.settings == "across":
+            return self._across(caption, groups)
+        if self.layout.settings == "blocks":
+            blocks = [self._down(self._varied(x), {x: rows}) for x, rows in groups.items()]
+            return f"<div><p>{caption}</p>{_side_by_side(blocks)}</div>"
+        if len(groups) == 1 and (varied := self._varied(*groups)):
+            caption += f": {varied}"
+        return self._down(caption, groups)
+
+    def notes(self) -> Iterator[str]:
+        if self.reading != "recovered":
+            return
+        if any(row.given for row in self.rows.values()):
+            yield "A number in brackets is taken from the paper, and not computed."
+        for label, row in self.rows.items():
+            if row.note:
+                yield f"For {_html.text(label)} in {escape(self.table)}, {_html.text(row.note)}."
+
+    def _varied(self, symbol: str) -> str:
+        return parameter_names(self.paper, self.table).get(symbol, "")
+
+    def _down(self, caption: str, groups: Mapping[str, list[str]]) -> str:
+        """A line for each row. Its label takes two columns if several parameters have several."""
+        is_one_parameter = len(groups) == 1 and all(map(_setting, *groups.values()))
+        is_grouped = len(groups) > 1 and all(len(rows) > 2 for rows in groups.values())
+        if is_one_parameter:
+            corner = [self._heading(*groups)]
+        elif is_grouped:
+            corner = ["parameter", "change" if self.labels[0].endswith("%") else "value"]
+        else:
+            corner = ["row"] if len(self.labels) > 1 else []
+        bodies = []
+        for symbol, labels in groups.items():
+            lines = []
+            for label in labels:
+                text = _setting(label) if is_one_parameter or is_grouped else _html.text(label)
+                start = f'<th scope="row">{text}{"*" * (label == self.starred)}</th>' * bool(corner)
+                lines.append(start + "".join(self._cell(label, c) for c in self.columns))
+            bodies.append(_body(lines, symbol if is_grouped else ""))
+        return _table(caption, [*corner, *map(self._heading, self.columns)], bodies)
+
+    def _across(self, caption: str, groups: Mapping[str, list[str]]) -> str:
+        """A line for each column of each parameter. In the middle is no change, a ratio of 1."""
+        bodies = []
+        for symbol, labels in groups.items():
+            lines = []
+            for column in self.columns:
+                line = [self._cell(label, column) for label in labels]
+                line.insert(len(line) // 2, '<td class="eoq-number">1</td>')
+                lines.append(f'<th scope="row">{self._heading(column)}</th>{"".join(line)}')
+            bodies.append(_body(lines, symbol))
+        settings = [_setting(label) for label in labels]
+        settings.insert(len(settings) // 2, "0%")
+        return _table(caption, ["parameter", "ratio", *settings], bodies)
+
+    def _heading(self, column: str) -> str:
+        return _html.text(self.layout.headings.get(column, column))
+
+    def _starred(self) -> str:
+        """The paper's starred row or, in a calculation, the one at which its cost turns."""
+        if self.reading == "printed" or not self.layout.starred:
+            return self.layout.starred
+        column = PAPERS[self.paper].value_column
+        least = min(self.labels, key=lambda label: self.numbers[label].get(column, 0))
+        return least if least in self.labels[1:-1] else ""
+
+    def _places(self, column: str) -> int:
+        """As many decimals as the column is printed with, and enough for four digits."""
+        texts = [cell["printed"] for (_, c), cell in self.printed.items() if c == column]
+        places = round(median(-log10(last_place(text)) for text in texts))
+        size = median([abs(row.get(column, 0)) for row in self.numbers.values()])
+        return 0 if column == "n" else max(places, 3 - floor(log10(size)) if size > 1e-4 else 0)
+
+    def _cell(self, label: str, column: str) -> str:
+        printed, number = self.printed.get((label, column)), self.numbers[label].get(column)
+        if printed and self.reading == "printed":
+            return _marked(printed)
+        if not printed or number is None:
+            text = "–" if printed else ""
+        elif self.reading == "recovered" and column in self.rows[label].given:
+            text = f"({number:z.{self.places[column]}f})"
+        else:
+            text = f"{number:z.{self.places[column]}f}"
+            place = self.rows[label].last_place.get(column)
+            is_same = number == parse(printed["printed"]) or (
+                column != "n" and matches(printed["printed"], number, place)
+            )
+            text = f"<b>{text}</b>" if is_same else text
+        return f'<td class="eoq-number">{text}</td>'
+
+
+def _symbol(label: str) -> str:
+    return label.split()[0]
+
+
+def _setting(label: str) -> str:
+    """The "0.04" of "θ = 0.04", or the "+50%" of "A +50%". Other labels have none."""
+    rest = label.partition(" ")[2]
+    return escape(rest.removeprefix("= ").replace("-", "−")) if rest[:1] in ("=", "+", "-") else ""
 
 
 def _marked(cell: Mapping[Any, Any]) -> str:
-    """A printed number, with the mark of its verdict."""
+    """A printed number, with the colour and the mark of its verdict."""
     verdict = cell["verdict"]
     why = ". ".join(filter(None, [f"{verdict}: {cell['reason']}", cell["refutation"]]))
-    mark = f"<b>{_MARKS[verdict]} </b>" if _MARKS[verdict] else ""
-    return (
-        f'<span class="eoq-{verdict}" title="{escape(why)}">{mark}{escape(cell["printed"])}</span>'
-    )
+    mark = f"<small>{MARKS[verdict]}\xa0</small>" if MARKS[verdict] else ""
+    about = f'class="eoq-number" title="{escape(why)}" {_tint(verdict)}'
+    return f"<td {about}>{mark}{escape(cell['printed'])}</td>"
 
 
-def _like(cell: Mapping[Any, Any], computed: float | None) -> str:
-    """A computed number, to as many digits as the printed one has, and at least four."""
-    if computed is None:
-        return "–"
-    places = 0
-    if cell["column"] != "n" and abs(computed) > 1e-9:
-        digits = max(significant_digits(cell["printed"]), 4)
-        places = max(digits - 1 - floor(log10(abs(computed)) + 1e-9), 0)
-    if cell["column"].endswith("ratio"):  # near 1, where 0.9999 has a digit fewer than 1.0001
-        places = 4
-    return f"{computed:z.{places}f}"
+def _body(lines: list[str], symbol: str) -> str:
+    """Some lines, after one cell for the parameter that they share, if that is given."""
+    shared = f'<th scope="rowgroup" rowspan="{len(lines)}">{_html.symbol(symbol)}</th>'
+    return f"<tbody><tr>{shared * bool(symbol)}{'</tr><tr>'.join(lines)}</tr></tbody>"
+
+
+def _table(caption: str, headings: list[str], bodies: list[str]) -> str:
+    header = "".join(f'<th scope="col">{heading}</th>' for heading in headings)
+    head = f"<caption>{caption}</caption><thead><tr>{header}</tr></thead>"
+    return _html.scrolling(head + "\n".join(bodies))

@@ -84,10 +84,6 @@ def last_place(printed: str) -> float:
     return 10.0 ** -len(_unpadded(printed).partition(".")[2])
 
 
-def significant_digits(printed: str) -> int:
-    return len(_digits(_unpadded(printed)))
-
-
 def _digits(text: str) -> str:
     return re.sub(r"\D", "", text).lstrip("0")
 
