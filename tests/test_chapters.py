@@ -18,7 +18,11 @@ from tools.site.pages import SOLUTION
 
 BOOK = {path.stem: nbformat.read(path, 4).cells for path in sorted((ROOT / "book").glob("*.ipynb"))}
 PAPERS = [name for name, cells in BOOK.items() if "data-explorer" in json.dumps(cells)]
-RELEASED = json.loads((ROOT / "tests/data/chapters-0.1.0.json").read_bytes())
+RELEASED = {
+    f"{path.stem}-{name}": cells
+    for path in sorted(ROOT.glob("tests/data/chapters-*.json"))
+    for name, cells in json.loads(path.read_bytes()).items()
+}
 
 
 def tags(cell):
@@ -54,7 +58,8 @@ def test_the_visible_code_needs_nothing_hidden(name, tmp_path):
 
 @pytest.mark.parametrize("name", RELEASED)
 def test_a_released_chapter_still_runs(name, tmp_path):
-    assert printed_by([*RELEASED[name], "print('finished')"], tmp_path).endswith("finished\n")
+    code = ["display = repr  # as Jupyter has", *RELEASED[name], "print('finished')"]
+    assert printed_by(code, tmp_path).endswith("finished\n")
 
 
 @pytest.mark.parametrize("model", EXAMPLES.values(), ids=EXAMPLES)
