@@ -19,7 +19,7 @@ from eoqlib.models.stochastic_inflation import StochasticInflation
 from eoqlib.models.uthayakumar_geetha import UthayakumarGeetha
 from eoqlib.papers._audit import audit
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "ClassicSolution",

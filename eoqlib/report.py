@@ -12,7 +12,7 @@ import pandas as pd
 import eoqlib
 from eoqlib import _html
 from eoqlib.models._parameters import declared
-from eoqlib.papers import PAPERS, _comparison
+from eoqlib.papers import PAPERS, _comparison, controls
 from eoqlib.papers._verdicts import VERDICTS
 
 
@@ -123,6 +123,27 @@ def tally(paper: str, tables: str = "", *, independent: bool = False) -> str:
     parts = ", ".join(f"{counts[v]} {v}" for v in VERDICTS if v in counts)
     kind = "independent" if independent else "printed"
     return f"{counts.sum()} {kind} results: {parts}".replace("misprint", "misprinted")
+
+
+def recoveries(paper: str, names: str = "") -> object:
+    """The choices in a paper's recovered calculations, and what each predicts beyond them.
+
+    It takes the calculations whose names contain ``names``.
+    """
+    counts, paragraphs = controls.held_out().set_index(["paper", "calculation"]), []
+    for recovery in (one for one in PAPERS[paper].recoveries if names in one.name):
+        _, fixed_by, tested_on, matched = counts.loc[(paper, recovery.name), :]
+        paragraphs += [
+            f"**{recovery.name}** needs {_counted(len(recovery.choices), 'choice')}:",
+            "\n".join(f"- {choice}" for choice in recovery.choices),
+            f"With those settled by {_counted(fixed_by, 'printed number')}, it gives {matched} of "
+            f"the {_counted(tested_on, 'other independent result')} on which it can be tested.",
+        ]
+    return _Markdown("\n\n".join(paragraphs))
+
+
+def _counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"
 
 
 def corrected(paper: str, tables: str) -> pd.DataFrame:

@@ -60,6 +60,22 @@ class Policy:
 
 
 @dataclass(frozen=True)
+class Recovery:
+    """A calculation that we found by search, and what it took to find it.
+
+    ``covers`` and ``fixed_by`` are conditions on the audit's columns, for ``DataFrame.query``.
+    """
+
+    name: str
+    #: Each way in which it departs from the paper's equations and stated parameters.
+    choices: tuple[str, ...]
+    #: The printed numbers that it is offered for.
+    covers: str
+    #: Those of them that are needed to settle its choices. It predicts the others.
+    fixed_by: str
+
+
+@dataclass(frozen=True)
 class Paper:
     """A paper's entry in the audit."""
 
@@ -73,6 +89,7 @@ class Paper:
     examples: Mapping[str, str]
     #: The column that holds the cost or profit.
     value_column: str
+    recoveries: tuple[Recovery, ...] = ()
 
     def numbers(self) -> pd.DataFrame:
         """Every result number, as a string exactly as printed: table, row, column, printed."""

@@ -1,6 +1,7 @@
-"""Two audits that ought to fail, to show how often a verdict comes about by chance.
+"""Tests of the audit itself: how often a verdict comes by chance, and what a search can fake.
 
-Each returns the first eight columns of :func:`eoqlib.audit`, and ``independent``.
+``wrong_parameters`` and ``shuffled`` are audits that ought to fail. Each returns the first eight
+columns of :func:`eoqlib.audit`, and ``independent``.
 """
 
 import numpy as np
@@ -9,6 +10,7 @@ import pandas as pd
 from eoqlib.models._base import Model
 from eoqlib.papers import PAPERS
 from eoqlib.papers._audit import audit, judged, recomputed
+from eoqlib.papers._verdicts import MATCHES
 
 
 def wrong_parameters() -> pd.DataFrame:
@@ -46,3 +48,29 @@ def shuffled(seed: int = 0) -> pd.DataFrame:
         table = judged(paper, moved, recomputed(name)).assign(independent=audit(name).independent)
         tables.append(table[source != table.index])
     return pd.concat(tables, ignore_index=True)
+
+
+def held_out() -> pd.DataFrame:
+    """For each recovered calculation, what it took to fix it and what it then predicts.
+
+    ``choices`` counts its departures from the paper, and ``fixed_by`` the printed numbers that
+    settle them. ``tested_on`` counts the other independent results that it is offered for, leaving
+    out any that the paper's equations give too. ``matched`` counts those that it gives.
+    """
+    rows = []
+    for name, paper in PAPERS.items():
+        for recovery in paper.recoveries:
+            covered = audit(name).query(recovery.covers)
+            used = covered.query(recovery.fixed_by)
+            rest = covered.drop(used.index).query("independent and verdict != 'reproduced'")
+            rows.append(
+                {
+                    "paper": name,
+                    "calculation": recovery.name,
+                    "choices": len(recovery.choices),
+                    "fixed_by": len(used),
+                    "tested_on": len(rest),
+                    "matched": rest.verdict.isin(MATCHES).sum(),
+                }
+            )
+    return pd.DataFrame(rows)
