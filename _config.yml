@@ -32,7 +32,7 @@ sphinx:
     autodoc_typehints: none
     toc_object_entries: false
     html_static_path: [book/_static]
-    html_css_files: [book.css, compare.css]
+    html_css_files: [book.css, compare.css, pictures.css]
     html_js_files: [tables.js]
     html_context:
       default_mode: auto

@@ -6,7 +6,7 @@ from typing import Any
 
 from sphinx.application import Sphinx
 
-from tools.site import downloads, explorer, pages
+from tools.site import downloads, pages
 
 
 def read_every_page(app: Sphinx, env: Any, added: Any, changed: Any, removed: Any) -> set[str]:
@@ -35,9 +35,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("source-read", pages.dress)
     app.connect("builder-inited", downloads.write_linked)
     app.connect("build-finished", downloads.write_to_site)
-    app.connect("builder-inited", explorer.copy_bokeh)
-    app.connect("html-page-context", explorer.add_scripts)
     app.connect("html-page-context", drop_thebe, priority=900)
     app.connect("build-finished", drop_font_preloads)
-    app.connect("doctree-read", explorer.insert)
+    app.setup_extension("tools.site.pictures")
     return {"parallel_read_safe": True}
