@@ -1,14 +1,19 @@
 """What eoqlib's figures plot, against numbers found by another route."""
 
+import io
+import re
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
 import eoqlib
 from eoqlib import plots
+from eoqlib.papers._comparison import COLOURS
 
 shop = eoqlib.example("uthayakumar-geetha-1")
 trader = eoqlib.example("stochastic-inflation-4.2.1")
+AGAINST_N = "uthayakumar-geetha", ["Table 1", "Table 2"], "TC"
 
 
 @pytest.fixture(autouse=True)
@@ -70,19 +75,73 @@ def test_response():
         assert ax.lines[0].get_xydata() == pytest.approx(np.array(expected))
 
 
-def test_printed_and_corrected():
-    plots.printed_and_corrected("roy-chaudhuri", "Table II", "% change")
-    assert len(plt.gcf().axes) == 13
-    ax, model = plt.gcf().axes[0], eoqlib.example("roy-chaudhuri")
-    assert ax.get_xlabel() == "change in A (%)"
-    printed = [[-50, -32.0192], [-20, -12.1991], [20, 11.33], [50, 28.228]]
-    assert curve(ax, "printed").tolist() == printed
-    ratio = eoqlib.solve(model.replace(order_cost=15)).value / eoqlib.solve(model).value
-    assert curve(ax, "corrected")[0] == pytest.approx([-50, 100 * (ratio - 1)])
+def arrows(ax, symbol):
+    """In a parameter's row, the ticks of the printed and corrected arrows, and their heads."""
+    names = [label.get_text() for label in ax.get_yticklabels()]
+    (row,) = (i for i, name in enumerate(names) if re.search(rf"\s{symbol}(:|$)", name))
+    lines = [line for line in ax.lines[:-1] if round(line.get_ydata()[0]) == row]
+    heads = [(line.get_xdata()[0], line.get_marker()) for line in lines[1::2]]
+    return {line.get_label(): list(line.get_xdata()) for line in lines[::2]}, heads
 
+
+def test_each_parameter_has_a_row_and_the_one_that_matters_most_is_at_the_top():
+    plots.printed_and_corrected("roy-chaudhuri", "Table II", "% change")
+    (ax,), model = plt.gcf().axes, eoqlib.example("roy-chaudhuri")
+    names = [label.get_text() for label in ax.get_yticklabels()]
+    assert len(names) == 13 and names[0] == "discount rate, r" and ax.yaxis_inverted()
+    ticks, heads = arrows(ax, "A")
+    assert ticks["printed"] == [-32.0192, -12.1991, 11.33, 28.228]
+    assert heads[0] == (28.228, ">")
+    ratio = eoqlib.solve(model.replace(order_cost=15)).value / eoqlib.solve(model).value
+    assert ticks["corrected"][0] == pytest.approx(100 * (ratio - 1))
+
+
+def test_arrows_point_apart_where_printed_and_corrected_move_apart():
     plots.printed_and_corrected("mehta-shah", "Section 6 table", "TC", relative=True)
-    last = curve(plt.gcf().axes[0], "printed")[-1]
-    assert last == pytest.approx([225, 100 * (1052203.72 / 1034564.87 - 1)])
+    _, (printed, corrected) = arrows(plt.gcf().axes[0], "p")
+    assert printed == (pytest.approx(100 * (1005967.45 / 1034939.15 - 1)), "<")
+    assert corrected[0] > 100 and corrected[1] == ">"
+
+
+def test_tables_of_one_parameter_are_curves():
+    plots.printed_and_corrected(*AGAINST_N)
+    upper, lower = plt.gcf().axes
+    assert [upper.get_title("left"), lower.get_title("left")] == ["Table 1", "Table 2"]
+    assert curve(lower, "printed")[0].tolist() == [1, 19956]
+    assert curve(upper, "corrected")[2] == pytest.approx([3, eoqlib.solve(shop, 3).value])
+
+
+def test_a_list_of_axes_gets_a_curve_for_each_parameter():
+    figure, listed = plt.subplots(13, layout="none")
+    plots.printed_and_corrected("roy-chaudhuri", "Table II", "% change", ax=listed)
+    assert listed[0].get_xlabel() == "change in A (%)" and len(figure.axes) == 13
+    printed = [[-50, -32.0192], [-20, -12.1991], [20, 11.33], [50, 28.228]]
+    assert curve(listed[0], "printed").tolist() == printed
+    with pytest.raises(ValueError, match="a list of 13"):
+        plots.printed_and_corrected("roy-chaudhuri", "Table II", "% change", ax=listed[:2])
+
+    mine = plt.subplots()[1]
+    plots.printed_and_corrected("roy-chaudhuri", "Table II", "% change", ax=mine)
+    assert mine.has_data() and mine.figure.axes == [mine] and len(plt.get_fignums()) == 2
+
+
+@pytest.mark.parametrize(
+    "draw",
+    [
+        lambda: plots.stock(eoqlib.simulate(shop, n=10, k=0.6).path),
+        lambda: plots.tornado(shop),
+        lambda: plots.printed_and_corrected("roy-chaudhuri", "Table II", "% change"),
+        lambda: plots.verdicts(eoqlib.audit("rajoria")),
+    ],
+)
+def test_a_figure_fits_a_phone_and_paints_no_white(draw):
+    draw()
+    figure = plt.gcf()
+    figure.set_figwidth(4)
+    figure.savefig(drawing := io.StringIO(), format="svg", transparent=True)
+    assert "#ffffff" not in drawing.getvalue()
+    figure.draw_without_rendering()
+    assert figure.get_tightbbox().x0 >= 0 and figure.get_tightbbox().x1 <= 4
 
 
 def test_verdicts():
@@ -94,6 +153,7 @@ def test_verdicts():
     for bars in ax.containers:
         shares = [100 * (verdicts == bars.get_label()).mean() for _, verdicts in papers]
         assert [bar.get_width() for bar in bars] == pytest.approx(shares)
+        assert [255 * x for x in bars[0].get_facecolor()[:3]] == list(COLOURS[bars.get_label()])
     assert [bar.get_x() + bar.get_width() for bar in bars] == pytest.approx([100] * 5)
 
 
@@ -103,10 +163,7 @@ def test_verdicts():
         (lambda ax: plots.landscape(shop, range(5, 20), ax=ax), 2),
         (lambda ax: plots.tornado(shop, ax=ax), 2),
         (lambda ax: plots.response({1: shop, 2: shop}, "x", ax=ax), 3),
-        (
-            lambda ax: plots.printed_and_corrected("roy-chaudhuri", "Table II", "% change", ax=ax),
-            13,
-        ),
+        (lambda ax: plots.printed_and_corrected(*AGAINST_N, ax=ax), 2),
     ],
 )
 def test_a_plot_stays_in_the_axes_that_it_is_given(draw, count):
