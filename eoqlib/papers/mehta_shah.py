@@ -13,6 +13,7 @@ from eoqlib.models.mehta_shah import MehtaShah
 from eoqlib.papers._paper import (
     Alter,
     Paper,
+    Recovery,
     Row,
     Shown,
     best_row,
@@ -119,23 +120,54 @@ def _stated(table: str, row: str) -> MehtaShah:
     return variant(example("mehta-shah"), row)
 
 
+def _refutation(model: MehtaShah, n: int) -> str:
+    """The evidence against an n whose orders alone cost more than a whole plan with one order."""
+    orders, one_cycle = _ordering(model, n), printed_cost(model, 1, 1)
+    if orders <= one_cycle:
+        return ""
+    return (
+        f"n = 1 costs {one_cycle:,.0f} in all by the paper's (5), "
+        f"less than the {orders:,.0f} that placing {n} orders costs by its (3)"
+    )
+
+
 def _recompute(table: str, row: str, shown: Shown, alter: Alter = unchanged) -> Row:
     model = alter(_stated(table, row))
     n = fixed_n(row) or int(shown["n"])
     found = best_row(_recovered(model, n), "TC", n)
-    orders, one_cycle = _ordering(model, n), printed_cost(model, 1, 1)
-    refutation = (
-        f"n = 1 costs {one_cycle:,.0f} in all by the paper's (5), "
-        f"less than the {orders:,.0f} that placing {n} orders costs by its (3)"
-    )
     return Row(
         best_row(_printed(model), "TC", fixed_n(row)),
         {"T": found["T"], "TC": found["TC"] + FITTED_CONSTANT},
         "running totals of purchases, at the printed n",
-        fitted={"TC": f"plus {FITTED_CONSTANT}"},
-        refutation=refutation if one_cycle < orders else "",
+        fitted={"TC": f"ten values of K, each taken twice, plus {FITTED_CONSTANT}"},
+        refutation=_refutation(model, n),
         given={} if fixed_n(row) else {"n": n},
     )
 
 
-PAPER = Paper("mehta-shah", "Mehta and Shah", _stated, _recompute, {"mehta-shah": "Example"}, "TC")
+_RUNNING_TOTALS = Recovery(
+    "The sum of running totals, at the printed n",
+    (
+        "holding and shortage costs are left out",
+        "purchases are added up over K = 0, 0.1, ..., 0.9, where the paper takes one best K",
+        "each is added twice, once for each class of cost",
+        "the last cycle's purchase is added again with every other cycle's",
+        "the totals run on from one n to the next",
+        "they start at n = 2",
+        "the last cycle's purchases have a total of their own",
+        "both totals are kept in single precision",
+        f"a constant, {FITTED_CONSTANT}, is added",
+    ),
+    covers="column == 'TC'",
+    fixed_by="table in ['Example', 'Section 5 table']",
+)
+
+PAPER = Paper(
+    "mehta-shah",
+    "Mehta and Shah",
+    _stated,
+    _recompute,
+    {"mehta-shah": "Example"},
+    "TC",
+    (_RUNNING_TOTALS,),
+)
