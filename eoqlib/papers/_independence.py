@@ -2,10 +2,21 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from dataclasses import dataclass
 
 from eoqlib.models._base import Model
-from eoqlib.papers._paper import Formula, Paper, Row, fixed_n
+from eoqlib.papers._paper import Formula, Numbers, Paper, Row, fixed_n
 from eoqlib.papers._verdicts import last_place, matches, parse
+
+
+@dataclass(frozen=True)
+class Repeat:
+    """The formula of a number that is another row's, because what the row changes has no effect."""
+
+    number: float
+
+    def __call__(self, _: Numbers) -> float:
+        return self.number
 
 
 def formulas(horizon: float, label: str, row: Row) -> dict[str, Formula]:
@@ -31,7 +42,10 @@ def dependence(paper: Paper, rows: Mapping[tuple[str, str], Row]) -> list[str]:
         table, label, column, printed = numbers.loc[i]
         model = models[table, label]
         earlier = seen[model, column]
-        if column in formulas(model.horizon, label, rows[table, label]):
+        formula = formulas(model.horizon, label, rows[table, label]).get(column)
+        if isinstance(formula, Repeat):
+            found[i] = "it repeats another printed number, since the row's change has no effect"
+        elif formula:
             found[i] = "it follows from other printed numbers"
         elif any(x == parse(printed) if column == "n" else matches(printed, x) for x in earlier):
             found[i] = "it repeats another printed number"

@@ -3,18 +3,22 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache
+from math import isclose
 
 import numpy as np
 import pandas as pd
 
+from eoqlib._solver.solve import solve
 from eoqlib.models._examples import example
 from eoqlib.models._integrals import Array, Values, line, triangle
 from eoqlib.models.roy_chaudhuri import RoyChaudhuri
+from eoqlib.papers._independence import Repeat
 from eoqlib.papers._paper import (
     Alter,
     Formula,
     Numbers,
     Paper,
+    Recovery,
     Row,
     Shown,
     best_row,
@@ -123,7 +127,11 @@ def recovered_quantity(model: RoyChaudhuri, T: Values, k: Values) -> Values:
 _BASE = example("roy-chaudhuri")
 _table = cache(printed_table)
 _HOW = "one cycle's cost at k = 0 without inflation, and k by a Newton-like step at k = 0"
-_FITTED = {"k": "0.1 is added to the step"}
+_ZEROS = "k, i₁ and i₂ are set to 0"
+_FITTED = {
+    **dict.fromkeys(["n", "C", "% change", "% rise", "% fall"], _ZEROS),
+    "k": f"{_ZEROS}, and 0.1 is added to the step",
+}
 
 
 def _recovered_costs(model: RoyChaudhuri) -> dict[int, float]:
@@ -144,16 +152,17 @@ def _recompute(table: str, row: str, shown: Shown, alter: Alter = unchanged) -> 
     model = alter(_stated(table, row))
     if table in ("Example", "Table I"):
         return _example_row(model, fixed_n(row), shown)
-    changed = _changed_row(model, alter(_BASE), PAPER.shown("Table II", row))
     if table == "Table II":
-        return changed
-    quoted = float(PAPER.shown("Table II", row)["% change"])  # the inferences quote Table II
+        return _changed_row(model, alter(_BASE), shown)
+    source = PAPER.shown("Table II", row)  # the inferences quote Table II
+    changed, quoted = _changed_row(model, alter(_BASE), source), float(source["% change"])
     return replace(changed, follows={"% rise": lambda _: quoted, "% fall": lambda _: -quoted})
 
 
 def _example_row(model: RoyChaudhuri, n: int | None, shown: Shown) -> Row:
     """A row of Table I or, without an n, the example's optimum."""
     printed, costs = best_row(_table(model), "C", n), _recovered_costs(model)
+    fitted = _FITTED if n else {**_FITTED, "T": _ZEROS}  # the optimum's T is that of its n
     n = n or min(costs, key=costs.__getitem__)
     follows: dict[str, Formula] = {
         "Q": lambda row: float(recovered_quantity(model, row["T"], row["k"])),
@@ -165,7 +174,7 @@ def _example_row(model: RoyChaudhuri, n: int | None, shown: Shown) -> Row:
     how = f"{_HOW}; Q (an area) and F at the printed k and T"
     apart = abs(policy["k"] - recovered["k"]) > 0.01
     note = "the recovered Q is that of the printed k, not of the recovered k" if apart else ""
-    return Row(printed, recovered, how, fitted=_FITTED, follows=follows, note=note)
+    return Row(printed, recovered, how, fitted=fitted, follows=follows, note=note)
 
 
 def _changed_row(model: RoyChaudhuri, base: RoyChaudhuri, shown: Shown) -> Row:
@@ -175,17 +184,90 @@ def _changed_row(model: RoyChaudhuri, base: RoyChaudhuri, shown: Shown) -> Row:
     changes = _changes(costs[implied], min(_recovered_costs(base).values()))
     where = "the printed n" if n == implied else f"n = {implied}, which the printed T implies"
     matched = matches(shown["% change"], changes["% change"])
+    relabelled = "" if n == implied else f", and n is read as {implied}"
     return Row(
         {**printed, **_changes(printed["C"], best_row(_table(base), "C")["C"])},
         {"k": float(recovered_k(model, implied)), "T": model.horizon / n, **changes},
         f"{_HOW}, at {where}",
-        fitted=_FITTED,
-        refutation=refute(n, costs, "% change", matched=matched),
+        fitted={column: what + relabelled for column, what in _FITTED.items()},
+        follows=_from_table_1(model, base, implied),
+        refutation=_refutation(model, n, matched=matched),
         given={"n": implied},
         note="" if n == implied else f"the recovered line takes {where}",
     )
 
 
+def _from_table_1(model: RoyChaudhuri, base: RoyChaudhuri, n: int) -> dict[str, Formula]:
+    """The columns of a row of Table II that Table I already holds.
+
+    They are those on which the row's parameter has no effect in the recovered calculation, whether
+    or not the printed number matches. The horizon affects k only through T.
+    """
+    follows: dict[str, Formula] = {}
+    same_length = round(n * base.horizon / model.horizon)  # the base's n with the nearest T
+    twin = PAPER.shown("Table I", f"n = {same_length}")
+    if twin and isclose(recovered_k(model, n), recovered_k(base, same_length)):
+        follows["k"] = Repeat(float(twin["k"]))
+    if isclose(recovered_cost(model, n), recovered_cost(base, n)):
+        cost = float(PAPER.shown("Table I", f"n = {n}")["C"])
+        least = float(PAPER.shown("Example", "optimum")["C"])
+        follows["% change"] = lambda _: percent_change(cost, least)
+    return follows
+
+
+def _refutation(model: RoyChaudhuri, n: int, *, matched: bool) -> str:
+    """The evidence against an n that is the best under none of the three readings.
+
+    The recovered cost alone will not do: it is so far from the true cost that it also rejects the
+    true optimum.
+    """
+    rival = refute(n, _recovered_costs(model), "% change", matched=matched)
+    by_equations, corrected = int(best_row(_table(model), "C")["n"]), solve(model).n
+    if not rival or n in (by_equations, corrected):
+        return ""
+    return f"{rival}; the paper's (10) is least at {by_equations}, and our model at {corrected}"
+
+
+_SHARED_CHOICES = (
+    "the internal inflation rate is 0, where the paper states 0.1",
+    "the external inflation rate is 0, where the paper states 0.14",
+    "each sum over the cycles keeps only one cycle",
+    "that cycle is the one that ends at time 0",
+    "the row c₁₂ +20% has n = 11, as its T implies, where 12 is printed",
+)
+_ODD_T = "(row == 'c₁₂ +20%' and column == 'T')"  # the T that implies another n
+_RECOVERIES = (
+    Recovery(
+        "The one-cycle cost, at the printed n",
+        ("the cost is taken at k = 0, whatever k is printed beside it", *_SHARED_CHOICES),
+        covers=f"column in ['C', '% change'] or (row == 'optimum' and column == 'n') or {_ODD_T}",
+        fixed_by="table == 'Example' or row == 'c₁₂ +20%'",
+    ),
+    Recovery(
+        "The Newton-like step for k, at the printed n",
+        (
+            "one step is taken, where the paper solves its (11)",
+            "the step starts from 0.1",
+            "its slope and second derivative are taken at k = 0",
+            "the second derivative is the true one, and not the printed one",
+            "only one order is counted",
+            "the slope's term in c₁₂ has a product where (11) has a power",
+            "c₂₂ is left out",
+            *_SHARED_CHOICES,
+        ),
+        covers=f"column == 'k' or {_ODD_T}",
+        # One number cannot settle so many choices. Table I shows how k depends on T, and the rows
+        # for the rates and the four running costs show which terms are absent or altered.
+        fixed_by="table != 'Table II' or row.str.match('[ic]')",
+    ),
+)
+
 PAPER = Paper(
-    "roy-chaudhuri", "Roy and Chaudhuri", _stated, _recompute, {"roy-chaudhuri": "Example"}, "C"
+    "roy-chaudhuri",
+    "Roy and Chaudhuri",
+    _stated,
+    _recompute,
+    {"roy-chaudhuri": "Example"},
+    "C",
+    _RECOVERIES,
 )
