@@ -12,6 +12,7 @@ from eoqlib.models.rajoria import Rajoria
 from eoqlib.papers._paper import (
     Alter,
     Paper,
+    Recovery,
     Row,
     Shown,
     best_row,
@@ -82,6 +83,25 @@ def _recompute(table: str, row: str, shown: Shown, alter: Alter = unchanged) -> 
     )
 
 
+_RECOVERY = Recovery(
+    "The calculation for the example and Table 3",
+    choices=(
+        "the trend in demand is γ = 2, where the paper states 0.5",
+        "the second row of Table 3, whose labels are lost, has R = 0",
+        "its third row has b = 0",
+        "its fourth row has β = 0",
+        "its fifth row has γ = 0",
+    ),
+    covers="table != 'Table 1'",
+    fixed_by="(table == 'Example' and column == 'TC') or (table == 'Table 3' and row != 'base')",
+)
+
 PAPER = Paper(
-    "rajoria", "Rajoria, Saini and Chauhan", _stated, _recompute, {"rajoria": "Example"}, "TC"
+    "rajoria",
+    "Rajoria, Saini and Chauhan",
+    _stated,
+    _recompute,
+    {"rajoria": "Example"},
+    "TC",
+    (_RECOVERY,),
 )

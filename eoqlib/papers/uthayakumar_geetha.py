@@ -15,6 +15,7 @@ from eoqlib.papers._paper import (
     Formula,
     Numbers,
     Paper,
+    Recovery,
     Row,
     Shown,
     best_row,
@@ -141,6 +142,17 @@ def _recompute(table: str, row: str, shown: Shown, alter: Alter = unchanged) -> 
     return Row(printed, recovered, how, follows=follows)
 
 
+_RECOVERY = Recovery(
+    "The calculation for both examples and all five tables",
+    choices=(
+        "k solves (19) with each exponential exp(z) cut to 1 + z",
+        "the closing order is subtracted, where (18) adds it",
+    ),
+    covers="table != ''",
+    # One row cannot show that k is linear in n, or that the gap in cost is constant.
+    fixed_by="table in ['Example 1', 'Table 1'] and column != 'T'",
+)
+
 PAPER = Paper(
     "uthayakumar-geetha",
     "Uthayakumar and Geetha",
@@ -148,4 +160,5 @@ PAPER = Paper(
     _recompute,
     {"uthayakumar-geetha-1": "Example 1", "uthayakumar-geetha-2": "Example 2"},
     "TC",
+    (_RECOVERY,),
 )
