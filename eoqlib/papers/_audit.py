@@ -34,8 +34,8 @@ def audit(paper: str | None = None) -> pd.DataFrame:
     >>> numbers = eoqlib.audit("rajoria")
     >>> numbers[numbers.verdict == "misprint"].printed.tolist()
     ['0435041', '244.56', '0567034']
-    >>> eoqlib.audit("stochastic-inflation").query("row == 'I = 0.05'").refutation.iloc[0]
-    "n = 31 earns 1,844 more under the calculation that gives this row's profit"
+    >>> eoqlib.audit("stochastic-inflation").query("row == 'b = 0.3'").refutation.iloc[0]
+    "n = 138 earns 3,746 more under the calculation that gives this row's profit"
     """
     if paper is not None and (not isinstance(paper, str) or paper not in PAPERS):
         raise ValueError(f"there is no paper {paper!r}; the papers are {', '.join(PAPERS)}")

@@ -1,7 +1,6 @@
 """The thesis, section 4.2.5: T₁ from (4.2.3) or (4.2.4), each case's best n, the better case."""
 
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 
@@ -14,23 +13,15 @@ from eoqlib.papers.procedures._outcome import (
     best_of,
     check_case,
     check_kind,
-    root,
 )
-from eoqlib.papers.stochastic_inflation.section_4_2 import _printed_sums, printed_profit
+from eoqlib.papers.stochastic_inflation._conditions import residual
+from eoqlib.papers.stochastic_inflation.section_4_2 import _printed_sums, _procedure_table
 
 
 def condition(model: StochasticInflation, n: int, x: Values, case: int) -> Values:
     """The left side less the right side of (4.2.3) for case 1, or (4.2.4) for case 2, at T₁ = x."""
     check_case(case)
-    p, c, s, theta = model.price, model.unit_cost, model.shortage_cost, model.deterioration_rate
-    M, charge = model.credit_period, c * model.interest_charged
-    sums, stock = _printed_sums(model, check_n(n, LIMIT)), model.carrying_rate * c / theta + c
-    right = stock + charge + p + s * sums.T + (p - c) * sums.K2 / sums.K1
-    if case == 1:
-        left = np.exp(theta * x) * (stock + charge * np.exp(-theta * M) + c * x)
-        return left + (s - p * model.interest_earned) * x - right
-    left = np.exp(theta * x) * (stock - c) + charge * np.exp(theta * (x - M))
-    return left + (2 * charge + s) * x - (right + charge * M)
+    return residual(x, model, _printed_sums(model, check_n(n, LIMIT)), case)
 
 
 def curvature(model: StochasticInflation, n: int, x: Values, case: int) -> Values:
@@ -65,17 +56,8 @@ def run(model: StochasticInflation, n: Iterable[int] = range(2, 151)) -> Outcome
     counts = check_n(list(n), LIMIT).tolist()
     if min(counts, default=0) < 2:
         raise ValueError(f"n must hold numbers from 2 up, since K₁ is 0 at n = 1, not {n!r}")
-    steps = [_step(model, m, 1) for m in counts if model.horizon / m >= model.credit_period]
-    steps += [_step(model, m, 2) for m in counts]
+    table = _procedure_table(model, counts)
+    table = table.assign(k=table["T₁"] / table["T"], value=table.profit)
+    columns = ["n", "k", "value", "case", "T₁", "root"]
+    steps = [dict(zip(columns, row, strict=True)) for row in table[columns].itertuples(index=False)]
     return best_of(steps, counts, maximise=True)
-
-
-def _step(model: StochasticInflation, n: int, case: int) -> dict[str, Any]:
-    T, M = model.horizon / n, model.credit_period
-    low, high = (M, T) if case == 1 else (0.0, min(M, T))
-    x = root(lambda x: condition(model, n, x, case), low, high)
-    solved = x is not None
-    if x is None:
-        x = high if condition(model, n, high, case) <= 0 else low
-    value = float(printed_profit(model, n, x, case))
-    return {"n": n, "k": x / T, "value": value, "case": case, "T₁": x, "root": solved}

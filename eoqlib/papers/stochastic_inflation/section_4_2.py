@@ -19,11 +19,10 @@ from eoqlib.papers._paper import (
     Shown,
     counts,
     percent_change,
-    refute,
     unchanged,
     variant,
 )
-from eoqlib.papers._verdicts import matches
+from eoqlib.papers.stochastic_inflation._conditions import solve_case
 from eoqlib.papers.stochastic_inflation._profit import (
     TOLERANCE,
     Sums,
@@ -65,6 +64,13 @@ def printed_table(
     sums = _printed_sums(model, m)
     cases = [best_of_case(model, m, sums, case, full_last_lot=full_last_lot) for case in (1, 2)]
     return pd.concat(cases, ignore_index=True)
+
+
+def _procedure_table(model: StochasticInflation, n: Iterable[int] = range(2, 151)) -> pd.DataFrame:
+    """For each n and each case, the T₁ of the thesis's own procedure, and the printed profit."""
+    m = counts(n)
+    sums = _printed_sums(model, m)
+    return pd.concat([solve_case(model, m, sums, case) for case in (1, 2)], ignore_index=True)
 
 
 def _search_range(model: StochasticInflation, n: int, case: int) -> tuple[float, float]:
@@ -110,8 +116,9 @@ _RUN_AS = {
     "s = 20": "s = 15",
     "θ = 0.1": "θ = 0.2",
 } | {f"μ = {label}": f"μ = {used}" for label, used in zip(_MEANS, _MEANS[::-1], strict=True)}
-_HOW = "inflation's sign reversed, the last cycle undiscounted, at the printed n and case"
-_table = cache(printed_table)
+_HOW = "the last cycle undiscounted, at the printed n and case"
+_REVERSED = "the sign of μ is reversed, σ² is taken as σ"
+_table = cache(_procedure_table)
 
 
 def stated_model(row: str, base: StochasticInflation = _BASE) -> StochasticInflation:
@@ -129,7 +136,11 @@ def recovered_model(row: str) -> StochasticInflation:
 def recompute(
     model: StochasticInflation, table: str, row: str, shown: Shown, alter: Alter = unchanged
 ) -> Row:
-    """A row of this section computed again, for the audit."""
+    """A row of this section computed again, for the audit.
+
+    The equations are solved by the thesis's own procedure. That gives one printed n, and
+    maximising them exactly gives none.
+    """
     model = alter(model)
     n, case = int(shown["n"]), 1 if float(shown["T₁"]) > model.credit_period else 2
     if table.startswith("Example"):
@@ -142,15 +153,11 @@ def recompute(
     base = recovered_row(alter(recovered_model("base")), _BASE_N, 1)
     recovered["% change"] = percent_change(recovered["profit"], base["profit"])
 
-    fits = [] if row.startswith("θ") else ["θ is 0.2, not the stated 0.1"]
+    fits = [_REVERSED] if row.startswith("θ") else [_REVERSED, "θ is 0.2, not the stated 0.1"]
     if _RUN_AS.get(row, row) != row:
         fits.append(f"the row is run as {_RUN_AS[row]}")
-    fitted = {"% change": " and ".join(fits) or "the base's θ is 0.2, not the stated 0.1"}
-    if fits:
-        fitted["profit"] = fitted["% change"]
-
-    profits = {m: recovered_row(used, m, case)["profit"] for m in (n - 1, n)}
-    matched = matches(shown["profit"], recovered["profit"])
+    fitted = dict.fromkeys(("profit", "% change"), ", ".join(fits))
+    fitted["T₁"] = f"the search for T₁ starts at {'M + (T - M)/n' if case == 1 else 'M/n'}"
     return Row(
         printed,
         recovered,
@@ -158,7 +165,6 @@ def recompute(
         last_place={"T": 1e-4, "T₁": 1e-4},
         fitted=fitted,
         follows=follows(shown, _search_range(model, n, case), _BASE_PROFIT),
-        refutation=refute(n, profits, "profit", matched=matched, maximise=True),
         given={"n": n},
         note=f"the recovered line is run as {_RUN_AS[row]} (fitted)"
         if _RUN_AS.get(row, row) != row

@@ -24,7 +24,7 @@ from eoqlib.papers._paper import (
     unchanged,
     variant,
 )
-from eoqlib.papers._verdicts import matches
+from eoqlib.papers._verdicts import judge, matches
 from eoqlib.papers.stochastic_inflation._profit import (
     Sums,
     best_of_case,
@@ -94,7 +94,7 @@ def printed_table(
 
 
 def _most_cycles(model: StochasticInflation) -> int:
-    """⌈H/M⌉. The thesis states no such limit, but some of its rows need it."""
+    """⌈H/M⌉. Two rows need this, and not the H/M that the thesis's last cycle implies."""
     return int(np.ceil(model.horizon / model.credit_period))
 
 
@@ -106,7 +106,7 @@ def recovered_table(model: StochasticInflation, rounding: Rounding = np.ceil) ->
 
 _BASE = example("stochastic-inflation-4.3.1")
 _BASE_PROFIT = 4855441  # as printed in every table's base row
-_printed, _recovered = cache(printed_table), cache(recovered_table)
+_VARIANCES = "T stands for (n - 1)T in two of the last cycle's variance terms"
 
 
 def stated_model(row: str) -> StochasticInflation:
@@ -122,52 +122,71 @@ def recompute(
     model: StochasticInflation, table: str, row: str, shown: Shown, alter: Alter = unchanged
 ) -> Row:
     """A row of this section computed again, for the audit."""
-    used, case, fitted = model, 2, {}
-    if model.interest_charged < _BASE.interest_charged:
-        used, case = model.replace(interest_charged=0.01), 1
-    if used != model:
-        fitted = dict.fromkeys(("profit", "% change"), "the row is run as I_r = 0.01")
+    case = 1 if model.interest_charged < _BASE.interest_charged else 2
+    used = model.replace(interest_charged=0.01) if case == 1 else model
+    is_relabelled = used != model
     model, used, base = alter(model), alter(used), alter(_BASE)
 
-    printed = _printed_row(model, base, np.ceil)
-    recovered, how, taken = _recovered_row(used, base, case, shown, np.ceil)
-    rounded_down = (
-        _printed_row(model, base, np.floor),
-        _recovered_row(used, base, case, shown, np.floor)[0],
-    )
+    printed = dict(_by_the_text(model))
+    printed["% change"] = percent_change(printed["profit"], _by_the_text(base)["profit"])
+    calculate = partial(_recovered_row, used, base, case, shown)
+    recovered, how, taken = calculate(np.ceil, variances=True)
     places = {"T": 1e-6, "T₁": 1e-6} if table.startswith("Table") else {}
+    n = int(shown["n"])
 
-    def given(column: str, *readings: Numbers) -> bool:
-        if column == "n":
-            return any(numbers["n"] == int(shown["n"]) for numbers in readings)
-        return any(matches(shown[column], x[column], places.get(column)) for x in readings)
+    def missed(numbers: Numbers) -> list[str]:
+        others = [c for c in shown if c != "n" and not matches(shown[c], numbers[c], places.get(c))]
+        return others if numbers["n"] == n else ["n", *others]
 
-    needs_up = [c for c in shown if given(c, printed, recovered) and not given(c, *rounded_down)]
-    rows = _recovered(used, np.ceil).query(f"case == {case}")
-    profits = dict(zip(rows.n, rows.profit, strict=True))
-    n, matched = int(shown["n"]), given("profit", recovered)
+    # For each thing that we fitted, the columns that are lost without it.
+    needs = {
+        _VARIANCES: missed(calculate(np.ceil, variances=False)[0]),
+        "n₁ is rounded up": missed(calculate(np.floor, variances=True)[0]),
+        "n is at most ⌈H/M⌉": [*shown] if n == _most_cycles(model) else [],
+        "the row is in case 1": ["T₁", "profit", "% change"] if case == 1 else [],
+        "it is run as I_r = 0.01": ["profit", "% change"] if is_relabelled else [],
+    }
+    matched = [c for c in shown if c not in missed(recovered)]
+    fitted = {c: ", ".join(what for what in needs if c in needs[what]) for c in matched}
+    if table.startswith("Example"):
+        how += f"; {fitted.pop('profit', _VARIANCES)} (fitted to this number)"
+
     derived = follows(shown, (model.credit_period, model.horizon / n), _BASE_PROFIT)
     if n == _most_cycles(model):
-        derived["n"], fitted["n"] = lambda _: n, "n is at most ⌈H/M⌉"
+        derived["n"] = lambda _: n
     return Row(
         printed,
         recovered,
         how,
         places,
         fitted=fitted,
-        supplied=dict.fromkeys(needs_up, "n₁ is rounded up"),
         follows=derived,
-        refutation=refute(n, profits, "profit", matched=matched, maximise=True),
+        refutation=_refutation(used, case, shown, recovered),
         given=taken,
         note="the recovered line is case 1, run as I_r = 0.01 (fitted)" if case == 1 else "",
     )
 
 
-def _printed_row(
-    model: StochasticInflation, base: StochasticInflation, rounding: Rounding
-) -> Numbers:
-    found, old = (richest(_printed(m, rounding=rounding)) for m in (model, base))
-    return {**found, "% change": percent_change(found["profit"], old["profit"])}
+@cache
+def _by_the_text(model: StochasticInflation) -> Numbers:
+    """The best policy by the most favourable reading that the thesis's text supports.
+
+    It is in case 2, since case 1 fails the thesis's condition on the second derivative. H₁ = n₁T
+    makes n even. The last cycle earns interest until M and pays it after, so T is at least M.
+    """
+    n = np.arange(2, min(300, model.horizon / model.credit_period) + 1e-9, 2).astype(int)
+    sums = _sums(model, n, recovered=False)
+    return richest(best_of_case(model, n, sums, case=2, full_last_lot=True))
+
+
+@cache
+def _candidates(
+    model: StochasticInflation, case: int, rounding: Rounding, *, variances: bool
+) -> pd.DataFrame:
+    """One case of ``recovered_table``, with or without its change to the variance terms."""
+    n = np.arange(1, _most_cycles(model) + 1)
+    sums = _sums(model, n, recovered=variances, rounding=rounding)
+    return best_of_case(model, n, sums, case, full_last_lot=True)
 
 
 def _recovered_row(
@@ -176,11 +195,13 @@ def _recovered_row(
     case: int,
     shown: Shown,
     rounding: Rounding,
+    *,
+    variances: bool,
 ) -> tuple[Numbers, str, Numbers]:
     """A row's recovered numbers, how they were computed, and what they take from the table."""
     given: dict[str, float] = {}
-    how = f"case {case} alone, with T for (n - 1)T in two of the last cycle's variance terms"
-    rows = _recovered(model, rounding).query(f"case == {case}")
+    how = f"case {case} alone"
+    rows = _candidates(model, case, rounding, variances=variances)
     found = richest(rows)
     n, x = round(model.horizon / float(shown["T"])), float(shown["T₁"])
     if n != found["n"]:  # the calculation's best n is another: go on from the printed one
@@ -189,9 +210,22 @@ def _recovered_row(
         given["n"] = n
         how += f"; all but n at n = {n}, which the printed T implies"
     if case == 2 and x > model.credit_period:  # no search of case 2 gives that: go on from it
-        sums = _sums(model, np.array([n]), recovered=True, rounding=rounding)
+        sums = _sums(model, np.array([n]), recovered=variances, rounding=rounding)
         found["profit"] = profit(model, sums, x, case, sums.T).item()
         given["T₁"] = x
         how += "; the profit at the printed T₁, though that exceeds M"
-    base_profit = richest(_recovered(base, rounding).query("case == 2"))["profit"]
+    base_profit = _candidates(base, 2, rounding, variances=variances).profit.max()
     return {**found, "% change": percent_change(found["profit"], base_profit)}, how, given
+
+
+def _refutation(model: StochasticInflation, case: int, shown: Shown, recovered: Numbers) -> str:
+    """A calculation judges a row only if it gives the row's profit, or all but one digit of it."""
+    verdict = judge(shown["profit"], recovered["profit"]).verdict
+    if verdict not in ("reproduced", "misprint"):
+        return ""
+    n, implied = int(shown["n"]), round(model.horizon / float(shown["T"]))
+    if n != implied:  # the row was not computed with its printed n
+        return f"the row's own T and profit are those of n = {implied}, so {n} may be a misprint"
+    rows = _candidates(model, case, np.ceil, variances=True)
+    profits = dict(zip(rows.n, rows.profit, strict=True))
+    return refute(n, profits, "profit", matched=verdict == "reproduced", maximise=True)
