@@ -2,13 +2,11 @@ title: The EOQ companion
 author: the eoqlib contributors
 copyright: "2026"
 only_build_toc_files: true
-# Everything but book/. Without this, Sphinx would run the notebooks inside .venv.
+# Everything but book/. Without this, Sphinx would read the notebooks inside .venv.
 exclude_patterns: [_build, ".*", "**.ipynb_checkpoints", assignments, eoqlib, submissions, tests, tools]
 
 execute:
-  execute_notebooks: force
-  timeout: 300
-  stderr_output: error
+  execute_notebooks: "off"  # tools/site/running.py runs them, and keeps their outputs
 
 parse:
   myst_enable_extensions: [dollarmath]
@@ -21,9 +19,7 @@ sphinx:
   local_extensions:
     tools.site: .
   config:
-    nb_execution_raise_on_error: true
     nb_render_markdown_format: myst
-    nb_merge_streams: true
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
     myst_heading_anchors: 3

@@ -6,7 +6,7 @@ from typing import Any
 
 from sphinx.application import Sphinx
 
-from tools.site import downloads, pages
+from tools.site import downloads, pages, running
 
 
 def read_every_page(app: Sphinx, env: Any, added: Any, changed: Any, removed: Any) -> set[str]:
@@ -34,6 +34,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("env-get-outdated", read_every_page)
     app.connect("source-read", pages.dress)
     app.connect("builder-inited", downloads.write_linked)
+    app.connect("builder-inited", running.run_all)
     app.connect("build-finished", downloads.write_to_site)
     app.connect("html-page-context", drop_thebe, priority=900)
     app.connect("build-finished", drop_font_preloads)

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile
 
@@ -10,13 +11,13 @@ from sphinx.application import Sphinx
 from sphinx.errors import ConfigError
 
 import eoqlib
-from tools import BUILD, ROOT
-from tools.course.build import build, student_notebook
-from tools.course.source import NAMES
+from tools import BUILD, ROOT, cache, contents
+from tools.course.build import ASSIGNMENTS, build, student_notebook
+from tools.course.source import NAMES, SOURCES
 from tools.site.copies import POINTER, copy
 
 ZIP = "eoq-companion.zip"
-_CHAPTERS = sorted((ROOT / "book").glob("*.ipynb"))
+_CHAPTERS = contents.notebooks()
 _TEXT_PAGES = [ROOT / "book" / f"{name}.md" for name in ("assignments", "bibliography")]
 _README = """\
 # The EOQ companion
@@ -47,13 +48,25 @@ def site_address() -> str:
     return address
 
 
+def _write_audit(folder: Path) -> None:
+    eoqlib.audit().to_csv(folder / "audit.csv", index=False, encoding="utf-8-sig")
+
+
+def _write_assignments(folder: Path) -> None:
+    for name in NAMES:
+        build(name, folder)
+
+
 def write_linked(app: Sphinx) -> None:
     """Make the files that pages link to under _build. Sphinx copies them into the site."""
     site_address()  # to refuse a bad one before the notebooks are run
-    (BUILD / "downloads").mkdir(parents=True, exist_ok=True)
-    eoqlib.audit().to_csv(BUILD / "downloads" / "audit.csv", index=False, encoding="utf-8-sig")
-    for name in NAMES:
-        build(name)
+    course = SOURCES, ROOT / "tools/course", ROOT / "tools/__init__.py"
+    for place, folder in (
+        (BUILD / "downloads", cache.kept("audit", _write_audit, Path(__file__))),
+        (ASSIGNMENTS, cache.kept("assignments", _write_assignments, Path(__file__), *course)),
+    ):
+        shutil.rmtree(place, ignore_errors=True)
+        shutil.copytree(folder, place)
 
 
 def write_to_site(app: Sphinx, error: Exception | None) -> None:

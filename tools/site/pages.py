@@ -1,30 +1,44 @@
 """Dress a page for the website.
 
 The book's pages are written in the Markdown that plain JupyterLab shows. What only Sphinx can do
-is added here, as each page is read: folded solutions, captions inside their figures, and download
-links.
+is added here, as each page is read: fresh outputs, folded solutions, figures that fit the screen
+with their captions inside them, and download links.
 """
 
+import hashlib
 import re
+from html import escape
+from pathlib import Path
 
 import nbformat
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
 from sphinx.application import Sphinx
 
+from tools.site import running
+
 SOLUTION = "#### Solution"
+_DRAWINGS = "application/x-eoq-figure+json"  # from drawing.py
+_PHONE = "screen and (max-width: 560px)"
 _SITE_ONLY = re.compile(r"<!-- site:(.*?) -->", re.DOTALL)
 _BUILT_FILE = re.compile(r"\[([^\]]+)\]\((\.\./_build/[^)]+)\)")
 _HEADING_LINK = re.compile(r"(\]\((?:[\w-]+\.(?:ipynb|md))?)(#[^)]+)")
 
 
 def dress(app: Sphinx, name: str, source: list[str]) -> None:
-    if not str(app.env.doc2path(name)).endswith(".ipynb"):
+    path = Path(app.env.doc2path(name))
+    if path.suffix != ".ipynb":
         source[0] = _sphinx_links(source[0])
         return
     notebook = nbformat.reads(source[0], as_version=4)
+    running.fill(path, notebook)
     for cell in notebook.cells:
-        cell.source = _sphinx_links(cell.source)
+        if cell.cell_type == "markdown":
+            cell.source = _sphinx_links(cell.source)
+        for data in (output.get("data", {}) for output in cell.get("outputs", [])):
+            if "text/markdown" in data:
+                data["text/markdown"] = _sphinx_links(data["text/markdown"])
+        _place_drawings(cell, Path(app.outdir))
     notebook.cells = _fold_solutions(_attach_captions(notebook.cells))
     source[0] = nbformat.writes(notebook)
 
@@ -38,6 +52,29 @@ def _sphinx_links(text: str) -> str:
     text = _SITE_ONLY.sub(r"\1", text)
     text = _BUILT_FILE.sub(r"{download}`\1 <\2>`", text)
     return _HEADING_LINK.sub(lambda link: link[1] + _slug(link[2]), text)
+
+
+def _image(svg: str, site: Path) -> tuple[str, str]:
+    """Save a drawing in the site. This gives its address from a page, and its size in HTML."""
+    name = f"_images/{hashlib.sha256(svg.encode()).hexdigest()[:16]}.svg"
+    (site / "_images").mkdir(parents=True, exist_ok=True)
+    (site / name).write_text(svg, encoding="utf-8")
+    width, height = (round(float(x) * 96 / 72) for x in re.findall(r'"([\d.]+)pt"', svg)[:2])
+    return f"../{name}", f'width="{width}" height="{height}"'
+
+
+def _place_drawings(cell: NotebookNode, site: Path) -> None:
+    """Let the browser fetch the one drawing of each figure that suits its screen."""
+    alt = cell.metadata.get("mystnb", {}).get("image", {}).get("alt", "")
+    for output in cell.get("outputs", []):
+        if drawings := output.get("data", {}).pop(_DRAWINGS, None):
+            wide, wide_size = _image(drawings["wide"], site)
+            narrow, narrow_size = _image(drawings["narrow"], site)
+            output.data["text/html"] = (
+                f'<picture class="eoq-figure">'
+                f'<source media="{_PHONE}" srcset="{narrow}" {narrow_size}>'
+                f'<img src="{wide}" {wide_size} alt="{escape(alt)}" loading="lazy"></picture>'
+            )
 
 
 def _attach_captions(cells: list[NotebookNode]) -> list[NotebookNode]:
