@@ -231,7 +231,7 @@ def _refutation(model: RoyChaudhuri, n: int, *, matched: bool) -> str:
 _SHARED_CHOICES = (
     "the internal inflation rate is 0, where the paper states 0.1",
     "the external inflation rate is 0, where the paper states 0.14",
-    "each sum over the cycles keeps only one cycle",
+    "every cost but that of ordering is counted for only one cycle",
     "that cycle is the one that ends at time 0",
     "the row c₁₂ +20% has n = 11, as its T implies, where 12 is printed",
 )
