@@ -171,7 +171,7 @@ def recompute(
 def _by_the_text(model: StochasticInflation) -> Numbers:
     """The best policy by the most favourable reading that the thesis's text supports.
 
-    It is in case 2, since case 1 fails the thesis's condition on the second derivative. H₁ = n₁T
+    It is in case 2, since in the example case 1 fails the thesis's test of a maximum. H₁ = n₁T
     makes n even. The last cycle earns interest until M and pays it after, so T is at least M.
     """
     n = np.arange(2, min(300, model.horizon / model.credit_period) + 1e-9, 2).astype(int)
