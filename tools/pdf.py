@@ -5,14 +5,13 @@ The pages are joined here because Sphinx's one-page builder cannot draw folded c
 
 import sys
 from html import escape
-from pathlib import PurePosixPath
+from itertools import groupby
 from urllib.parse import urlsplit
 
-import yaml
 from bs4 import BeautifulSoup, Tag
 from playwright.sync_api import sync_playwright
 
-from tools import BUILD, ROOT
+from tools import BUILD, ROOT, contents
 from tools.book import build_if_stale
 from tools.browser import MISSING, chromium
 
@@ -22,18 +21,14 @@ _FOOTER = '<div class="pageNumber" style="width:100%;text-align:center;font-size
 _STYLE = """
 body { display: block; }
 .eoq-chapter + .eoq-chapter, #contents { break-before: page; }
-.eoq-table, .pst-scrollable-table-container, div.math { overflow: visible !important; }
-.eoq-compare > summary, .eoq-solution > summary { list-style: none; }
+.eoq-contents ul { margin: 0; padding: 0; list-style: none; }
+.eoq-contents ul ul { padding-left: 1.6rem; font-size: 0.92em; }
+.eoq-contents a { color: inherit; text-decoration: none; }
+.eoq-contents p { margin: 1.1rem 0 0.2rem; color: var(--eoq-accent); font-weight: 600; }
 """
 
 
-def page_names() -> list[str]:
-    toc = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
-    files = [toc["root"], *(page["file"] for part in toc["parts"] for page in part["chapters"])]
-    return [PurePosixPath(file).name for file in files]
-
-
-def chapter(name: str, names: list[str]) -> Tag:
+def chapter(name: str, depth: int, names: list[str]) -> Tag:
     """A page's article, unfolded, with its anchors and links made to work inside one document."""
     page = BeautifulSoup((PAGES / f"{name}.html").read_text(encoding="utf-8"), "html.parser")
     (article,) = page.select("article.bd-article")
@@ -41,6 +36,10 @@ def chapter(name: str, names: list[str]) -> Tag:
         unwanted.extract()
     for folded in article.select("details"):
         folded["open"] = ""
+    for image in article.select("img[loading]"):
+        del image["loading"]
+    for heading in article.select("h1, h2, h3, h4"):  # the PDF's bookmarks follow these levels
+        heading["aria-level"] = str(int(heading.name[1]) + depth)
     for target in article.select("[id]"):
         target["id"] = f"{name}-{target['id']}"
     for link in article.select("a[href]"):
@@ -54,19 +53,32 @@ def chapter(name: str, names: list[str]) -> Tag:
     return article
 
 
+def _contents(pages: list[contents.Page], articles: dict[str, Tag]) -> str:
+    html = '<h2 id="contents">Contents</h2>'
+    for part, members in groupby(pages, key=lambda page: page.part):
+        html += f"<p>{escape(part)}</p>"
+        depth = -1
+        for page in members:
+            html += "<ul>" if page.depth > depth else "</li></ul>" * (depth - page.depth) + "</li>"
+            title = escape(articles[page.name].select("h1")[0].text)
+            html += f'<li><a href="#{page.name}-">{title}</a>'
+            depth = page.depth
+        html += "</li></ul>" * (depth + 1)
+    return f'<nav class="eoq-contents">{html}</nav>'
+
+
 def whole_book() -> str:
-    names = page_names()
-    front, *rest = (chapter(name, names) for name in names)
-    titles = (f'<a href="#{page["id"]}">{escape(page.select("h1")[0].text)}</a>' for page in rest)
-    contents = f"<h2 id='contents'>Contents</h2><ol><li>{'</li><li>'.join(titles)}</li></ol>"
-    front.append(BeautifulSoup(contents, "html.parser"))
-    return "".join(map(str, [front, *rest]))
+    pages = contents.pages()
+    names = [page.name for page in pages]
+    articles = {page.name: chapter(page.name, page.depth, names) for page in pages}
+    articles[names[0]].append(BeautifulSoup(_contents(pages[1:], articles), "html.parser"))
+    return "".join(map(str, articles.values()))
 
 
 def print_pdf(browser_path: str) -> None:
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=browser_path).new_page()
-        page.goto((PAGES / "index.html").as_uri())  # for its styles and MathJax
+        page.goto((PAGES / "primer.html").as_uri())  # for its styles and MathJax
         page.add_style_tag(content=_STYLE)
         page.evaluate(
             """async html => {
@@ -82,8 +94,8 @@ def print_pdf(browser_path: str) -> None:
         page.pdf(
             path=PDF,
             format="A4",
-            scale=0.72,
-            margin={"top": "18mm", "bottom": "18mm", "left": "18mm", "right": "18mm"},
+            scale=0.75,
+            margin={"top": "20mm", "bottom": "20mm", "left": "22mm", "right": "22mm"},
             print_background=True,
             display_header_footer=True,
             header_template="<span></span>",
