@@ -15,7 +15,6 @@ sphinx:
   extra_extensions:
     - sphinx.ext.autodoc
     - sphinx.ext.viewcode
-    - sphinx-mathjax-offline
   local_extensions:
     tools.site: .
   config:
@@ -28,11 +27,19 @@ sphinx:
     autodoc_typehints: none
     toc_object_entries: false
     html_static_path: [book/_static]
-    html_css_files: [book.css, compare.css, pictures.css]
-    html_js_files: [tables.js]
+    html_css_files: [theme.css, book.css, compare.css, pictures.css]
+    html_js_files: [theme.js, tables.js]
+    html_logo: book/_static/icon.svg
+    html_favicon: book/_static/icon.svg
+    html_use_index: false
+    mathjax_path: mathjax/startup.js  # tools/site/theme.py copies these parts into the site
+    mathjax3_config:
+      loader: {load: [input/tex, output/chtml, a11y/assistive-mml]}
     html_context:
       default_mode: auto
     html_theme_options:
+      logo: {text: The EOQ companion, alt_text: ""}
+      toc_title: On this page
       search_bar_text: Search the book
       home_page_in_toc: true
       use_fullscreen_button: false

@@ -3,17 +3,20 @@
 import io
 import re
 import zipfile
+from contextlib import contextmanager
 from functools import cache
+from importlib.resources import files
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 from urllib.request import url2pathname
 
 import pandas as pd
 import pytest
+from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 
 import eoqlib
-from tools import BUILD, ROOT
+from tools import BUILD, ROOT, contents, pdf
 from tools.course.source import NAMES
 from tools.site.copies import copy
 from tools.site.downloads import site_address
@@ -21,9 +24,13 @@ from tools.site.downloads import site_address
 pytestmark = pytest.mark.browser
 
 SITE = BUILD / "html"
-PAGES = sorted(path.stem for path in (ROOT / "book").iterdir() if path.suffix in (".md", ".ipynb"))
+PAGES = [page.name for page in contents.pages()]
 PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True}
-SMALLEST_TEXT = 10 * 120 / 72  # a legend, in its image's pixels: 10 points at 120 to the inch
+LAPTOP = {"viewport": {"width": 1280, "height": 800}}
+SMALLEST_TEXT = 10 * 96 / 72  # a legend's 10 points, in pixels
+HEAVIEST_PAGE = 2_900_000  # bytes, uncompressed, with every figure
+STATIC_FILES = 15_000_000  # bytes, most of them the explorers' cases
+AXE = (files("axe_playwright_python") / "axe.min.js").read_text(encoding="utf-8")
 expect.set_options(timeout=30_000)
 
 
@@ -32,8 +39,8 @@ def served(site, serve):
     return serve(site)
 
 
-@pytest.fixture
-def visit(browser, site):
+@contextmanager
+def visiting(browser):
     """Open pages, and fail on any console error, failed request or request to another host."""
     problems, opened = [], []
 
@@ -44,7 +51,9 @@ def visit(browser, site):
     def open_page(name, root=None, **options):
         page = browser.new_page(**options)
         opened.append(page)
+        page.fetched = set()
         page.route(re.compile(r"^https?://(?!127\.0\.0\.1:)"), outside)
+        page.on("request", lambda request: page.fetched.add(request.url))
         page.on(
             "console", lambda message: message.type == "error" and problems.append(message.text)
         )
@@ -59,57 +68,180 @@ def visit(browser, site):
     assert not problems
 
 
+@pytest.fixture
+def visit(browser, site):
+    with visiting(browser) as open_page:
+        yield open_page
+
+
+@pytest.fixture(scope="module", params=PAGES)
+def unfolded(request, browser, site):
+    """Each page, loaded once for all the tests that only look at it."""
+    with visiting(browser) as open_page:
+        page = open_page(request.param, **LAPTOP)
+        page.add_style_tag(content="* { transition: none !important; }")
+        page.evaluate("document.querySelectorAll('article details').forEach(e => e.open = true)")
+        show_on(page, LAPTOP)
+        page.first_fetched = [file(url) for url in page.fetched if url.startswith("file:")]
+        yield page
+
+
+def show_on(page, device):
+    page.set_viewport_size(device["viewport"])
+    page.evaluate("""async () => {
+        await new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)));
+        for (const image of document.images) image.loading = "eager";
+        await Promise.all([...document.images].map(image => image.decode()));
+        await document.fonts.ready;
+    }""")
+
+
+def file(url):
+    return Path(url2pathname(urlsplit(url).path))
+
+
 @cache
 def anchors(path):
     return set(re.findall(r'\bid="([^"]+)"', path.read_text(encoding="utf-8")))
 
 
-@pytest.mark.parametrize("name", PAGES)
-def test_page(visit, name):
-    page = visit(name, **PHONE)
-    page.evaluate("document.querySelectorAll('details').forEach(e => e.open = true)")
-    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["viewport"]["width"]
-
-    prose = page.evaluate("""() => {
+def test_a_page_s_text_and_links(unfolded):
+    prose = unfolded.evaluate("""() => {
         const copy = document.querySelector("article").cloneNode(true);
         copy.querySelectorAll("pre, code, .sig, script, mjx-container").forEach(e => e.remove());
         return copy.textContent;
     }""")
     assert not re.findall(r"\$|\\[A-Za-z(\[]+|```|\*\*|\bnan\b", prose)
-    assert not page.locator("mjx-merror, mjx-mtext[style*=red]").count()
-    assert not page.eval_on_selector_all(  # no equation needs scrolling
+    assert not unfolded.locator("mjx-merror, mjx-mtext[style*=red]").count()
+
+    for figure in unfolded.locator(".cell_output:has(img)").all():
+        assert figure.locator("figcaption").count() == figure.locator("img").count()
+    for words in unfolded.eval_on_selector_all(
+        "article img, figcaption", "all => all.map(e => e.alt ?? e.textContent)"
+    ):
+        assert len(words.split()) >= 8, words
+
+    for link in set(unfolded.eval_on_selector_all("a[href]", "all => all.map(e => e.href)")):
+        if link.startswith("file:"):
+            anchor = unquote(urlsplit(link).fragment)
+            assert file(link).is_file(), link
+            assert not anchor or anchor in anchors(file(link)), link
+
+
+def test_a_page_is_light(unfolded):
+    sizes = {path.name: path.stat().st_size for path in unfolded.first_fetched}
+    assert sum(sizes.values()) < HEAVIEST_PAGE, sizes
+    assert ("startup.js" in sizes) == bool(unfolded.locator("mjx-container").count())
+    for_phones = unfolded.eval_on_selector_all("source", "all => all.map(e => e.srcset)")
+    assert not {Path(address).name for address in for_phones} & set(sizes)
+
+
+def drawn_scales(page):
+    """How much each figure is enlarged, and how much of the column it fills."""
+    return page.eval_on_selector_all(
+        ".eoq-figure img",
+        """all => all.map(e => [
+            e.alt, e.clientWidth / e.naturalWidth, e.clientWidth / e.closest(".cell").clientWidth
+        ])""",
+    )
+
+
+def test_a_page_on_a_laptop(unfolded):
+    show_on(unfolded, LAPTOP)
+    assert not unfolded.eval_on_selector_all(  # no table or code is cut off
+        ".eoq-table, .pst-scrollable-table-container, article pre",
+        "all => all.filter(e => e.scrollWidth > e.clientWidth).map(e => e.innerText.slice(0, 80))",
+    )
+    assert not unfolded.eval_on_selector_all(  # no line of code, or of its output, wraps
+        "article pre",
+        """all => all.filter(e => {
+            const height = e.offsetHeight;
+            e.style.whiteSpace = "pre";
+            const wraps = e.offsetHeight < height;
+            e.style.whiteSpace = "";
+            return wraps;
+        }).map(e => e.innerText.slice(0, 80))""",
+    )
+    for alt, scale, share in drawn_scales(unfolded):
+        assert 0.9 < scale < 1.25 and share > 0.98, alt
+
+
+def test_a_page_on_a_phone(unfolded):
+    show_on(unfolded, PHONE)
+    assert unfolded.evaluate("document.documentElement.scrollWidth") <= PHONE["viewport"]["width"]
+    assert not unfolded.eval_on_selector_all(  # no equation needs scrolling
         "div.math mjx-math",
         """all => all.filter(e => e.offsetWidth > e.closest("div.math").clientWidth)
                      .map(e => `${e.offsetWidth}: ${e.closest("mjx-container").textContent}`)""",
     )
-
-    for figure in page.locator(".cell_output > img, .cell_output figure").all():
-        assert len(figure.locator("figcaption").inner_text().split()) >= 8
-        scale = figure.locator("img").evaluate("e => e.clientWidth / e.naturalWidth")
-        assert SMALLEST_TEXT * scale >= 9, figure.inner_text()
-
-    images = page.eval_on_selector_all(
-        "article img", "all => all.map(e => [e.alt, e.naturalWidth])"
-    )
-    for alt, width in images:
-        assert width > 0 and len(alt.split()) >= 8, alt
-
-    for link in set(page.eval_on_selector_all("a[href]", "all => all.map(e => e.href)")):
-        url = urlsplit(link)
-        if url.scheme == "file":
-            target = Path(url2pathname(url.path))
-            assert target.is_file(), link
-            assert not url.fragment or unquote(url.fragment) in anchors(target), link
+    for alt, scale, _ in drawn_scales(unfolded):
+        assert SMALLEST_TEXT * scale >= 10, alt
 
 
-@pytest.mark.parametrize("name", PAGES)
-def test_no_table_or_code_is_cut_off_on_a_laptop(visit, name):
-    page = visit(name, viewport={"width": 1280, "height": 800})
-    page.evaluate("document.querySelectorAll('details').forEach(e => e.open = true)")
-    assert not page.eval_on_selector_all(
-        ".eoq-table, .pst-scrollable-table-container, article pre",
-        "all => all.filter(e => e.scrollWidth > e.clientWidth).map(e => e.innerText.slice(0, 80))",
-    )
+def serious_faults(page):
+    page.evaluate(AXE)
+    return page.evaluate((ROOT / "tests/serious_faults.js").read_text(encoding="utf-8"))
+
+
+def test_a_page_is_accessible(unfolded):
+    show_on(unfolded, LAPTOP)
+    assert not serious_faults(unfolded)
+
+
+def test_the_site_is_small(site):
+    assert sum(path.stat().st_size for path in (site / "_static").rglob("*")) < STATIC_FILES
+
+
+@pytest.mark.parametrize("name, device", [("rajoria", LAPTOP), ("index", PHONE)])
+def test_every_tab_stop_is_outlined(visit, name, device):
+    page = visit(name, reduced_motion="reduce", **device)
+    page.evaluate("""() => {
+        window.stops = new Map();
+        addEventListener("keyup", () => {
+            const e = document.activeElement, style = getComputedStyle(e);
+            const outlined = style.outlineStyle != "none" && parseFloat(style.outlineWidth) >= 2;
+            const shown = e.checkVisibility({opacityProperty: true});
+            stops.set(e, e == document.body || (outlined && shown));
+        });
+    }""")
+    page.add_style_tag(content="* { transition: none !important; }")
+    while not page.evaluate("stops.has(document.body) || stops.size > 1000"):
+        for _ in range(10):
+            page.keyboard.press("Tab")
+    assert page.evaluate("stops.size") > 20
+    assert not page.evaluate("[...stops].filter(([, ok]) => !ok).map(([e]) => e.outerHTML)")
+
+
+def test_printing_from_the_dark_gives_ink_on_white_with_nothing_folded(visit):
+    page = visit("rajoria", color_scheme="dark")
+    look = """() => {
+        const shown = all => [...document.querySelectorAll(all)].map(e => e.checkVisibility());
+        const colour = (e, of) => getComputedStyle(e)[of].match(/\\d+/g).slice(0, 3).map(Number);
+        return {
+            ink: colour(document.querySelector("article p"), "color"),
+            paper: colour(document.body, "backgroundColor"),
+            filter: getComputedStyle(document.querySelector(".eoq-figure img")).filter,
+            folded: shown(".eoq-solution p, .eoq-reading table").includes(false),
+        };
+    }"""
+    screen = page.evaluate(look)
+    assert min(screen["ink"]) > 200 and screen["filter"] != "none" and screen["folded"]
+
+    page.emulate_media(media="print")
+    page.evaluate(f"addEventListener('beforeprint', () => window.printed = ({look})())")
+    page.pdf(page_ranges="1")
+    printed = page.evaluate("printed")
+    assert max(printed.pop("ink")) < 60
+    assert printed == {"paper": [255, 255, 255], "filter": "none", "folded": False}
+    page.emulate_media(media="screen")
+    assert page.evaluate(look) == screen
+
+
+def test_the_pdf_has_every_page_in_order_and_a_nested_contents(site):
+    book, pages = BeautifulSoup(pdf.whole_book(), "html.parser"), contents.pages()
+    assert [article["id"] for article in book.select(".eoq-chapter")] == [f"{n}-" for n in PAGES]
+    listed = [(a["href"], len(a.find_parents("ul")) - 1) for a in book.select(".eoq-contents a")]
+    assert listed == [(f"#{page.name}-", page.depth) for page in pages[1:]]
 
 
 def test_the_front_page_s_losses_are_on_a_phone_s_screen(visit):
@@ -119,18 +251,16 @@ def test_the_front_page_s_losses_are_on_a_phone_s_screen(visit):
 
 def test_a_table_says_when_it_is_wider_than_a_phone(visit):
     page = visit("rajoria", **PHONE)
-    expect(page.locator(".eoq-compare .eoq-table").first).to_have_class("eoq-table eoq-wide")
-    expect(page.locator(".eoq-table", has_text="cycle_length").first).to_have_class("eoq-table")
+    expect(page.locator(".eoq-table.eoq-wide").first).to_be_visible()
+    marked_rightly = "e => e.classList.contains('eoq-wide') == e.scrollWidth > e.clientWidth"
+    page.wait_for_function(f"[...document.querySelectorAll('.eoq-table')].every({marked_rightly})")
 
 
 def test_a_solution_is_folded_until_it_is_opened(visit):
     page = visit("rajoria")
-    answer, following = (
-        page.get_by_text("Shortages lose more sales"),
-        page.get_by_text("Copy cost, and change two lines"),
-    )
+    answer = page.locator(".eoq-solution").first.locator("p").last
     expect(answer).to_be_hidden()
-    expect(following).to_be_visible()
+    expect(page.get_by_role("heading", name="Exercise 2")).to_be_visible()
     page.locator(".eoq-solution > summary").first.click()
     expect(answer).to_be_visible()
 
@@ -148,7 +278,14 @@ def test_search(visit, served):
     page = visit("index", served)
     page.locator(".search-button-field:visible").click()
     page.keyboard.type("Newton\n")
-    expect(page.locator("#search-results")).to_contain_text("Roy and Chaudhuri")
+    results = page.locator("#search-results")
+    expect(results).to_contain_text("Roy and Chaudhuri")
+
+    page.goto(f"{served}/search.html?q=discount", wait_until="networkidle")
+    expect(results).to_contain_text("Search finished")
+    snippets = results.locator("p.context").all_inner_texts()
+    assert len(snippets) > 10 and not re.findall(r".*(?:\\|[_^]\{).*", "\n".join(snippets))
+    assert not serious_faults(page)
 
 
 def download(page, link):
