@@ -1,80 +1,102 @@
-// Shows the precomputed case that the reader picks. No model is evaluated here.
-// The extension is .mjs only because Jupyter Book adds every .js file to every page.
-window.eoqLosses = []; // by slider, case, n and k; each slider's script fills in its own
+// Shows the case that the reader picks, from those in tools/site/cases.py. No model is evaluated.
+// Each slider's cases are in a script of their own, since a page opened from a file cannot fetch.
+eoq.cases = {};
 
-document.querySelectorAll(".eoq-explorer").forEach(async (explorer) => {
-  const { cases, charts, first, folder } = JSON.parse(explorer.querySelector("script").textContent);
+document.querySelectorAll(".eoq-explorer").forEach((explorer) => {
+  const { key, stops, first } = JSON.parse(explorer.querySelector("script").textContent);
   const select = explorer.querySelector("select");
-  const slider = (name) => explorer.querySelector(`input[name=${name}]`);
-  const current = () => cases[select.value][slider("value").value];
+  const sentence = explorer.querySelector(".eoq-sentence");
+  const [setting, yourN, yourK] = explorer.querySelectorAll("input");
+  const [drawStock, drawLosses] = [...explorer.querySelectorAll(".eoq-chart")].map(eoq.chart);
+  const file = () => `${key}-${select.selectedIndex}`;
+  const cases = () => eoq.cases[file()]; // undefined until they are loaded
+  const current = () => cases()?.[setting.value];
+  const base = () => cases()[stops[select.selectedIndex].base];
   let [wantedN, wantedK] = first;
-  explorer.classList.add("eoq-ready");
 
-  const panels = explorer.querySelectorAll(".eoq-charts > div");
-  const documents = [];
-  for (const [i, chart] of charts.entries()) {
-    const views = await Bokeh.embed.embed_item(chart, panels[i].id);
-    documents.push(views.roots[0].model.document);
+  /** The least and greatest of one coordinate, with a margin of some share of their gap. */
+  function range(points, axis, margin = 0) {
+    const values = points.map((point) => point[axis]);
+    const [low, high] = [Math.min(...values), Math.max(...values)];
+    const room = margin * (high - low || 1);
+    return [low - room, high + room];
   }
 
-  function draw(name, data) {
-    for (const doc of documents) {
-      const source = doc.get_model_by_name(name);
-      if (source) source.data = data;
+  /** Undo the differences in which the losses are stored. */
+  function lossAt(n, differences) {
+    let thousandths = differences;
+    for (let round = 0; round < 3; round++) {
+      let sum = 0;
+      thousandths = thousandths.map((difference) => (sum += difference));
     }
-  }
-
-  function label(name, text) {
-    explorer.querySelector(`output[name=${name}]`).textContent = text;
-    slider(name).setAttribute("aria-valuetext", text);
+    return thousandths[n - 1] / 1000;
   }
 
   function showCase() {
+    eoq.label(setting, stops[select.selectedIndex].labels[setting.value]);
     const shown = current();
-    for (const kind of ["stock", "curve", "best"]) draw(`changed ${kind}`, shown[kind]);
-    label("value", shown.label);
+    explorer.classList.toggle("eoq-waiting", !shown);
+    if (!shown) return;
     const cells = explorer.querySelectorAll("tbody tr:last-child td");
     shown.numbers.forEach((number, i) => (cells[i + 1].textContent = number));
+    const [before, after] = [base().stock, shown.stock];
+    drawStock({
+      xRange: range([...before, ...after], 0),
+      yRange: range([...before, ...after], 1, 0.04),
+      marks: ({ line }) => [line("eoq-base", before), line("eoq-changed", after)],
+    });
     showPolicy();
   }
 
   function showPolicy() {
-    const { most, shares, optimum } = current();
+    if (!current()) return;
+    const [before, after] = [base(), current()];
+    const { shares, losses, optimum } = after;
+    const most = losses[0].length;
     const n = Math.min(wantedN, most);
     const gaps = shares.map((share) => Math.abs(share - wantedK));
-    const column = gaps.indexOf(Math.min(...gaps));
-    Object.assign(slider("n"), { max: most, value: n });
-    Object.assign(slider("k"), { max: shares.length - 1, value: column });
-    label("n", n);
-    label("k", shares[column].toFixed(3));
+    const nearest = gaps.indexOf(Math.min(...gaps));
+    Object.assign(yourN, { max: most, value: n });
+    Object.assign(yourK, { max: shares.length - 1, value: nearest });
+    eoq.label(yourN, n);
+    eoq.label(yourK, shares[nearest].toFixed(3));
 
-    const loss = eoqLosses[select.selectedIndex]?.[slider("value").value][n - 1][column];
-    const sentence = explorer.querySelector(".eoq-loss");
-    draw("yours", loss === undefined ? { x: [], y: [] } : { x: [n], y: [loss] });
-    if (loss === undefined) {
-      sentence.textContent = "Loading…";
-      return;
-    }
-    const places = loss < 100 ? 2 : 0;
-    const digits = { minimumFractionDigits: places, maximumFractionDigits: places };
-    const amount = loss.toLocaleString("en", digits);
-    const percent = ((100 * loss) / Math.abs(optimum.value)).toFixed(2);
+    const loss = lossAt(n, losses[nearest]);
+    const amount = eoq.number(loss, loss < 100 ? 2 : 0);
+    const percent = eoq.number((100 * loss) / Math.abs(optimum.value), 2);
     sentence.textContent = `Your policy loses ${amount} against the best, or ${percent}%.`;
+
+    const points = [...before.curve, ...after.curve, [n, loss]];
+    drawLosses({
+      xRange: range(points, 0, 0.04),
+      yRange: range(points, 1, 0.05),
+      wholeX: true,
+      marks: ({ line, dot, cross }) => [
+        line("eoq-base", before.curve),
+        dot("eoq-base", [before.optimum.n, 0]),
+        line("eoq-changed", after.curve),
+        dot("eoq-changed", [optimum.n, 0]),
+        cross("eoq-yours", [n, loss]),
+      ],
+    });
+  }
+
+  function load() {
+    if (cases()) return;
+    sentence.textContent = "Loading…";
+    const script = document.createElement("script");
+    script.src = `../_static/explorer/${file()}.js`;
+    script.onload = showCase;
+    script.onerror = () => {
+      if (!cases()) sentence.textContent = "The numbers for this parameter did not load.";
+    };
+    document.head.append(script);
   }
 
   function pickParameter() {
-    slider("value").max = cases[select.value].length - 1;
-    slider("value").value = cases[select.value].findIndex((one) => one.is_base);
+    const { labels, base } = stops[select.selectedIndex];
+    Object.assign(setting, { max: labels.length - 1, value: base });
     showCase();
-    if (!eoqLosses[select.selectedIndex]) {
-      const script = document.createElement("script");
-      script.src = `${folder}-${select.selectedIndex}.js`;
-      script.onload = showPolicy;
-      script.onerror = () => {
-        explorer.querySelector(".eoq-loss").textContent = "The table of losses did not load.";
-      };
-      document.head.append(script);
-    }
   }
 
   function setPolicy(n, k) {
@@ -83,13 +105,18 @@ document.querySelectorAll(".eoq-explorer").forEach(async (explorer) => {
   }
 
   select.addEventListener("change", pickParameter);
-  slider("value").addEventListener("input", showCase);
-  slider("n").addEventListener("input", () => setPolicy(Number(slider("n").value), wantedK));
-  slider("k").addEventListener("input", () =>
-    setPolicy(wantedN, current().shares[slider("k").value]),
-  );
-  explorer
-    .querySelector("button")
-    .addEventListener("click", () => setPolicy(current().optimum.n, current().optimum.k));
+  select.addEventListener("change", load);
+  setting.addEventListener("input", showCase);
+  yourN.addEventListener("input", () => setPolicy(yourN.valueAsNumber, wantedK));
+  yourK.addEventListener("input", () => {
+    if (current()) setPolicy(wantedN, current().shares[yourK.value]);
+  });
+  explorer.querySelector("button").addEventListener("click", () => {
+    if (current()) setPolicy(current().optimum.n, current().optimum.k);
+  });
+
+  const loadIfNear = (sightings) => sightings.some((one) => one.isIntersecting) && load();
+  new IntersectionObserver(loadIfNear, { rootMargin: "600px" }).observe(explorer);
+  explorer.classList.add("eoq-ready");
   pickParameter();
 });

@@ -1,5 +1,6 @@
 """The problems that each explorer offers, and what it shows of each, solved at build time."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -127,33 +128,53 @@ def first_policy(name: str) -> tuple[int, float]:
     return best.n, best.k
 
 
-def case(label: str, model: eoqlib.Model, base: eoqlib.Solution, first: tuple[int, float]) -> Case:
-    """A problem's optimum and curves, and what each policy that the reader can set loses in it."""
-    best = eoqlib.solve(model)
-    path = eoqlib.simulate(model, best.n, best.k).path.round(6).drop_duplicates()
-    until = max(3 * base.cycle_length, best.cycle_length)  # at least one whole cycle
-    path = path[path.time.shift(fill_value=0) <= until]
-    low, high = max(best.n // 2, 1), max(2 * best.n, first[0], 6)
-    curve = eoqlib.sweep(model, np.union1d(np.geomspace(low, high, 30).round(), best.n))
-    n = np.arange(1, max(high, 2 * base.n, first[0], 30) + 1)
-    k = np.union1d(np.arange(21) / 20, [best.k, first[1]])
-    # Cut short, since the page rounds them, and rounding twice can change the last digit.
-    losses = np.floor(1000 * abs(model.value(n[:, None], k) - best.value)) / 1000
+def solved(key: str) -> dict[str, list[Case]]:
+    """Every case of every slider of an explorer, as plain data. All its computing is here."""
+    explorer, first = EXPLORERS[key], first_policy(key)
+    base = eoqlib.solve(explorer.model)
     return {
-        "label": label,
-        "is_base": BASE in label,
-        "stock": {"x": _short(path.time), "y": _short(path.stock)},
-        "curve": {"x": curve.n.tolist(), "y": _short(abs(curve.value - best.value))},
-        "best": {"x": [best.n], "y": [0]},
-        "numbers": [best.n, f"{best.k:.3f}", f"{best.order_quantity:,.1f}", f"{best.value:,.0f}"],
-        "optimum": {"n": best.n, "k": best.k, "value": best.value},
-        "most": len(n),
-        "shares": k.tolist(),
-        "losses": [
-            [round(loss) if loss >= 1e4 else loss for loss in row] for row in losses.tolist()
-        ],
+        name: [case(label, model, base, first) for label, model in slider.items()]
+        for name, slider in sliders(explorer).items()
     }
 
 
-def _short(numbers: Any) -> list[float]:
-    return [float(f"{x:.4g}") for x in numbers]
+def case(label: str, model: eoqlib.Model, base: eoqlib.Solution, first: tuple[int, float]) -> Case:
+    """A problem's optimum and curves, and what each policy that the reader can set loses in it."""
+    best = eoqlib.solve(model)
+    low, high = max(best.n // 2, 1), max(2 * best.n, first[0], 6)
+    curve = eoqlib.sweep(model, np.union1d(np.geomspace(low, high, 30).round(), best.n))
+    n = np.arange(1, max(high, 2 * base.n, 30) + 1)
+    k = np.union1d(np.arange(21) / 20, [best.k, first[1]])
+    return {
+        "label": label,
+        "stock": _stock(model, best, until=max(3 * base.cycle_length, best.cycle_length)),
+        "curve": _points(curve.n, abs(curve.value - best.value)),
+        "numbers": [best.n, f"{best.k:.3f}", f"{best.order_quantity:,.1f}", f"{best.value:,.0f}"],
+        "optimum": {"n": best.n, "k": best.k, "value": best.value},
+        "shares": k.tolist(),
+        "losses": [_differences(row) for row in abs(model.value(n, k[:, None]) - best.value)],
+    }
+
+
+def _stock(model: eoqlib.Model, best: eoqlib.Solution, until: float) -> list[list[float]]:
+    """The path up to a date: its corners, and enough other points to show how it bends."""
+    path = eoqlib.simulate(model, best.n, best.k).path.round(6).drop_duplicates()
+    path = path[path.time.shift(fill_value=0) <= until]
+    kept = path.time.duplicated(keep=False) | (path.stock == 0) | (np.arange(len(path)) % 5 == 0)
+    kept.iloc[-1] = True
+    return _points(path.time[kept], path.stock[kept])
+
+
+def _points(x: Iterable[float], y: Iterable[float]) -> list[list[float]]:
+    return [[float(f"{number:.4g}") for number in point] for point in zip(x, y, strict=True)]
+
+
+def _differences(losses: Iterable[float]) -> list[int]:
+    """Losses in thousandths, differenced three times, which leaves far fewer digits to load.
+
+    They are cut short, since the page rounds them, and rounding twice can change the last digit.
+    """
+    thousandths = [int(1000 * loss) for loss in losses]
+    if max(thousandths) >= 2**50:
+        raise ValueError(f"a loss of {max(thousandths) / 1000:g} is too large to add up exactly")
+    return np.diff([0, 0, 0, *thousandths], 3).tolist()
