@@ -2,7 +2,6 @@
 
 import re
 import shutil
-from functools import cache
 
 import numpy as np
 import pytest
@@ -25,8 +24,7 @@ EXPLORERS = {
 }
 PAGE = """<!doctype html><html lang="en" data-theme="{theme}"><meta charset="utf-8">
 <meta name="viewport" content="width=device-width"><title>A picture</title>
-<link rel="stylesheet" href="../_static/book.css">
-<link rel="stylesheet" href="../_static/pictures.css">{scripts}
+{sheets}{scripts}
 <body style="color-scheme: {theme}; color: CanvasText; background: Canvas">
 <main style="max-width: 47rem; margin: {above}px auto 0">{picture}</main>"""
 in_browser = pytest.mark.browser
@@ -39,14 +37,20 @@ def small_site(tmp_path_factory):
     site = tmp_path_factory.mktemp("site")
     shutil.copytree(ROOT / "book/_static", site / "_static")
     (site / "book").mkdir()
-    place = cache(pictures.place)
+    sheets = "".join(
+        f'<link rel="stylesheet" href="../_static/{sheet.name}">'
+        for sheet in sorted(site.glob("_static/*.css"))
+    )
 
     def write(name, theme="light", above=0):
         scripts = "".join(
             f'<script defer src="../_static/{script}"></script>'
             for script in pictures.scripts(name)
         )
-        html = PAGE.format(theme=theme, above=above, scripts=scripts, picture=place(name, site))
+        picture = pictures.place(name, site)
+        html = PAGE.format(
+            theme=theme, above=above, sheets=sheets, scripts=scripts, picture=picture
+        )
         (path := site / "book" / f"{name}.html").write_text(html, encoding="utf-8")
         return path
 
@@ -162,10 +166,11 @@ def test_the_explorer_loads_one_slider_and_only_when_it_is_reached(visit, small_
 
 
 @in_browser
-def test_the_explorer_shows_no_old_numbers_when_new_ones_fail_to_load(visit, small_site):
-    page = visit(small_site("rajoria"))
+def test_the_explorer_shows_no_old_numbers_if_new_ones_are_missing(visit, small_site, tmp_path):
+    site = shutil.copytree(small_site("rajoria").parents[1], tmp_path / "site")
+    page = visit(site / "book/rajoria.html")
     expect(page.locator(".eoq-sentence")).to_contain_text("Your policy loses")
-    page.route("**/explorer/*.js", lambda route: route.abort())
+    shutil.rmtree(site / "_static/explorer")
     page.get_by_label("Parameter", exact=True).select_option("horizon")
     expect(page.locator(".eoq-sentence")).to_contain_text("did not load")
     expect(page.locator("tbody tr:last-child")).to_be_hidden()

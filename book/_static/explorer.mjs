@@ -22,14 +22,14 @@ document.querySelectorAll(".eoq-explorer").forEach((explorer) => {
     return [low - room, high + room];
   }
 
-  /** Undo the differences in which the losses are stored. */
-  function lossAt(n, differences) {
-    let thousandths = differences;
+  /** Undo `_packed` in cases.py: three running sums reverse its three differences. */
+  function lossAt(n, [partsInOne, differences]) {
+    let parts = differences;
     for (let round = 0; round < 3; round++) {
       let sum = 0;
-      thousandths = thousandths.map((difference) => (sum += difference));
+      parts = parts.map((difference) => (sum += difference));
     }
-    return thousandths[n - 1] / 1000;
+    return parts[n - 1] / partsInOne;
   }
 
   function showCase() {
@@ -52,7 +52,8 @@ document.querySelectorAll(".eoq-explorer").forEach((explorer) => {
     if (!current()) return;
     const [before, after] = [base(), current()];
     const { shares, losses, optimum } = after;
-    const most = losses[0].length;
+    const [, differences] = losses[0];
+    const most = differences.length; // one for each n
     const n = Math.min(wantedN, most);
     const gaps = shares.map((share) => Math.abs(share - wantedK));
     const nearest = gaps.indexOf(Math.min(...gaps));

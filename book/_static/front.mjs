@@ -72,7 +72,7 @@ document.querySelectorAll(".eoq-front").forEach((picture) => {
       const [steady] = shop.best; // with no inflation
       return best.orders < steady.orders || best.share > steady.share
         ? "This is the best plan: it buys earlier, because prices are rising."
-        : "This is the best plan, so now see what more inflation does.";
+        : "This is the best plan. Now see what more inflation does.";
     }
     const ordersSaveMore = cost(best.orders, plan.share) <= cost(plan.orders, best.share);
     let advice = plan.share < best.share ? "stay in stock for longer" : "let the shelf empty sooner";

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 import eoqlib
 from eoqlib import Normal, Regime, Uniform
@@ -105,7 +106,8 @@ def sliders(explorer: Explorer) -> dict[str, Slider]:
         rows, stops = table[table.parameter == name], []
         for step, value in zip(rows.change_percent, rows.parameter_value, strict=True):
             change = f"{step:+.0f}%" if step else BASE
-            label = f"{value:.4g} ({change})" if isinstance(value, float) else f"mean: {change}"
+            is_number = isinstance(value, float)
+            label = f"{_short(value):,g} ({change})" if is_number else f"mean: {change}"
             stops.append((step, label, value))
         for value in explorer.values.get(name, []):
             step = 100 * (value / getattr(model, name) - 1)
@@ -145,6 +147,7 @@ def case(label: str, model: eoqlib.Model, base: eoqlib.Solution, first: tuple[in
     curve = eoqlib.sweep(model, np.union1d(np.geomspace(low, high, 30).round(), best.n))
     n = np.arange(1, max(high, 2 * base.n, 30) + 1)
     k = np.union1d(np.arange(21) / 20, [best.k, first[1]])
+    losses = abs(model.value(n, k[:, None]) - best.value)
     return {
         "label": label,
         "stock": _stock(model, best, until=max(3 * base.cycle_length, best.cycle_length)),
@@ -152,7 +155,7 @@ def case(label: str, model: eoqlib.Model, base: eoqlib.Solution, first: tuple[in
         "numbers": [best.n, f"{best.k:.3f}", f"{best.order_quantity:,.1f}", f"{best.value:,.0f}"],
         "optimum": {"n": best.n, "k": best.k, "value": best.value},
         "shares": k.tolist(),
-        "losses": [_differences(row) for row in abs(model.value(n, k[:, None]) - best.value)],
+        "losses": [_packed(row, best.value) for row in losses],
     }
 
 
@@ -165,16 +168,22 @@ def _stock(model: eoqlib.Model, best: eoqlib.Solution, until: float) -> list[lis
     return _points(path.time[kept], path.stock[kept])
 
 
+def _short(number: float) -> float:
+    return float(f"{number:.4g}")
+
+
 def _points(x: Iterable[float], y: Iterable[float]) -> list[list[float]]:
-    return [[float(f"{number:.4g}") for number in point] for point in zip(x, y, strict=True)]
+    return [[_short(a), _short(b)] for a, b in zip(x, y, strict=True)]
 
 
-def _differences(losses: Iterable[float]) -> list[int]:
-    """Losses in thousandths, differenced three times, which leaves far fewer digits to load.
+def _packed(losses: NDArray[np.float64], value: float) -> tuple[int, list[int]]:
+    """Losses as whole numbers of small parts, differenced three times so that few digits remain.
 
     They are cut short, since the page rounds them, and rounding twice can change the last digit.
     """
-    thousandths = [int(1000 * loss) for loss in losses]
-    if max(thousandths) >= 2**50:
-        raise ValueError(f"a loss of {max(thousandths) / 1000:g} is too large to add up exactly")
-    return np.diff([0, 0, 0, *thousandths], 3).tolist()
+    # The page shows no decimals from 100 up, and half a unit is nothing as a share of a million.
+    parts_in_one = 2 if losses.min() >= 100 and abs(value) >= 1e6 else 1000
+    parts = [int(parts_in_one * loss) for loss in losses]
+    if max(parts) >= 2**50:
+        raise ValueError(f"a loss of {losses.max():g} is too large for the page to add up exactly")
+    return parts_in_one, np.diff([0, 0, 0, *parts], 3).tolist()

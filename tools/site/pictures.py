@@ -4,20 +4,21 @@ A notebook holds a placeholder for each, which reads as a plain sentence in Jupy
 """
 
 import re
+import shutil
 from pathlib import Path
 from typing import Any
 
 from docutils import nodes
 from sphinx.application import Sphinx
 
+from tools import cache
 from tools.site import explorer, front
 
 _PLACEHOLDER = re.compile(r'<p data-(?:explorer|picture)="([^"]+)">')
-
-
-def files(name: str) -> dict[str, str]:
-    """A picture's HTML and its data, by their file names. This is the slow step."""
-    return front.files() if name == "front" else explorer.files(name)
+_CODE = [
+    Path(__file__).with_name(f"{module}.py")
+    for module in ("pictures", "widgets", "explorer", "cases", "front", "shop")
+]
 
 
 def scripts(name: str) -> list[str]:
@@ -25,13 +26,18 @@ def scripts(name: str) -> list[str]:
 
 
 def place(name: str, site: Path) -> str:
-    """Write a picture's data into the site, and return its HTML."""
-    made, folder = files(name), site / "_static" / "explorer"
-    html = made.pop("picture.html")
-    folder.mkdir(parents=True, exist_ok=True)
-    for file, text in made.items():
-        (folder / file).write_text(text, encoding="utf-8")
-    return html
+    """Copy a picture's data into the site, and return its HTML."""
+
+    def make(folder: Path) -> None:
+        files = front.files() if name == "front" else explorer.files(name)
+        for file, text in files.items():
+            (folder / file).write_text(text, encoding="utf-8")
+
+    made, data = cache.kept(f"pictures/{name}", make, *_CODE), site / "_static" / "explorer"
+    data.mkdir(parents=True, exist_ok=True)
+    for script in made.glob("*.js"):
+        shutil.copy(script, data)
+    return (made / "picture.html").read_text(encoding="utf-8")
 
 
 def insert(app: Sphinx, tree: Any) -> None:
