@@ -21,7 +21,7 @@ _PAGE_COLOURS = {
     "#000000": "currentcolor",
     plots.GREY: "var(--eoq-muted)",
     plots.BLUE: "var(--eoq-accent)",
-    plots.RED: "var(--eoq-warm)",
+    plots.RED: "var(--eoq-orange)",
 }
 
 
