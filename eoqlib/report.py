@@ -130,14 +130,16 @@ def recoveries(paper: str, names: str = "") -> object:
 
     It takes the calculations whose names contain ``names``.
     """
-    counts, paragraphs = controls.held_out().set_index(["paper", "calculation"]), []
-    for recovery in (one for one in PAPERS[paper].recoveries if names in one.name):
-        _, fixed_by, tested_on, matched = counts.loc[(paper, recovery.name), :]
+    counts, paragraphs = controls.held_out(paper), []
+    for recovery, row in zip(PAPERS[paper].recoveries, counts.to_dict("records"), strict=True):
+        if names not in recovery.name:
+            continue
+        fixed_by, tested_on, matched = row["fixed_by"], row["tested_on"], row["matched"]
         paragraphs += [
             f"**{recovery.name}** needs {_counted(len(recovery.choices), 'choice')}:",
             "\n".join(f"- {choice}" for choice in recovery.choices),
-            f"With those settled by {_counted(fixed_by, 'printed number')}, it gives {matched} of "
-            f"the {_counted(tested_on, 'other independent result')} on which it can be tested.",
+            f"With those settled by {_counted(fixed_by, 'printed number')}, it can be tested on "
+            f"{_counted(tested_on, 'other independent result')}, and gives {matched}.",
         ]
     return _Markdown("\n\n".join(paragraphs))
 

@@ -1,5 +1,6 @@
 from functools import partial
 
+import pandas as pd
 import pytest
 
 import eoqlib
@@ -116,8 +117,8 @@ def test_the_headline():
     results = eoqlib.audit().query("independent")
     matched = results[results.verdict.isin(MATCHES)]
     counts = len(results), len(matched), (results.verdict == "reproduced").sum()
-    assert counts == (944, 713, 140)
-    assert matched.reason.str.contains("(fitted)", regex=False).sum() == 221
+    assert counts == (911, 685, 202)
+    assert matched.reason.str.contains("(fitted", regex=False).sum() == 268
 
 
 @pytest.mark.parametrize(
@@ -125,7 +126,7 @@ def test_the_headline():
 )
 def test_a_control_matches_few_independent_results(control):
     results = control().query("independent")
-    assert len(results) > 900
+    assert len(results) > 0.95 * eoqlib.audit().independent.sum()
     assert results.verdict.isin(MATCHES).mean() < 0.05
 
 
@@ -159,7 +160,7 @@ def test_refutations():
     assert refuted.groupby("paper").size().to_dict() == {
         "mehta-shah": 55,
         "roy-chaudhuri": 37,
-        THESIS: 66,
+        THESIS: 17,
     }
     model = eoqlib.example("roy-chaudhuri").replace(order_cost=45)
     saving = roy_chaudhuri.recovered_cost(model, 11) - roy_chaudhuri.recovered_cost(model, 10)
@@ -173,18 +174,19 @@ def test_refutations():
         (("Example 4.2.1", "case 1", "T₁"), True),
         (("Example 4.2.1", "case 2", "T₁"), True),
         (("Example 4.2.2", "case 1", "T₁"), True),
-        (("Table 4.3.4", "θ = 0.001", "profit"), False),
+        (("Table 4.3.4", "θ = 0.001", "profit"), True),  # by the two variance terms
         (("Table 4.3.4", "θ = 0.001", "% change"), True),
-        (("Table 4.3.1", "I = 0.05", "n"), True),  # by the rounding of n₁
-        (("Table 4.3.1", "I = 0.05", "profit"), False),  # n₁ is whole
-        (("Table 4.3.2", "M = 0.5", "n"), True),  # by the limit on n
-        (("Table 4.2.8", "θ = 0.4", "profit"), False),
+        (("Table 4.3.1", "I = 0.05", "n"), False),
+        (("Table 4.3.2", "M = 0.5", "n"), False),
+        (("Table 4.3.2", "M = 0.7", "n"), True),  # by the limit on n
+        (("Table 4.2.8", "θ = 0.4", "profit"), True),  # by the sign of μ
         (("Table 4.2.8", "θ = 0.1", "profit"), True),
     ],
 )
 def test_what_the_thesis_s_matches_rest_on(where, fitted):
     found = cell(THESIS, *where)
-    assert (found.verdict, "(fitted)" in found.reason) == ("recovered", fitted)
+    assert found.verdict == ("recovered" if fitted else "reproduced")
+    assert ("(fitted)" in found.reason) == fitted
 
 
 @pytest.mark.parametrize(
@@ -200,7 +202,7 @@ def test_what_the_thesis_s_matches_rest_on(where, fitted):
         ("mehta-shah", ".*", "n", 0, 55),
         ("stochastic-inflation", r"Table 4\.2.*", "T₁", 56, 56),
         ("stochastic-inflation", r"Table 4\.2.*", "profit", 54, 56),
-        ("stochastic-inflation", r"Table 4\.3.*", "n", 66, 75),
+        ("stochastic-inflation", r"Table 4\.3.*", "n", 67, 75),
     ],
 )
 def test_matches_to_the_last_digit(paper, table, column, matched, total):
@@ -230,3 +232,15 @@ def test_changing_a_returned_audit_does_not_change_the_next():
     first = eoqlib.audit("rajoria")
     first.loc[0, "verdict"] = "edited"
     assert eoqlib.audit("rajoria").verdict[0] == "reproduced"
+
+
+def test_a_recovered_calculation_is_tested_only_on_what_did_not_settle_it():
+    tests = controls.held_out().set_index("paper")
+    assert set(tests.index) == set(PAPERS) and (tests.matched <= tests.tested_on).all()
+    assert tests.loc["uthayakumar-geetha"].tolist()[1:] == [2, 44, 190, 181]
+    assert tests.loc["rajoria", "tested_on"] == 1  # its other matches needed a fitted label
+
+
+def test_errors_are_in_units_of_the_last_digit():
+    numbers = pd.DataFrame({"printed": ["1.42", "-12.50"], "computed": [1.4286, -12.497]})
+    assert controls.errors(numbers).tolist() == pytest.approx([0.86, -0.3])

@@ -24,7 +24,7 @@ def lines(view):
 @pytest.mark.parametrize(("paper", "table"), TABLES)
 def test_every_printed_number_is_open_and_every_reading_has_the_same_grid(paper, table):
     found, numbers = views(paper, table), eoqlib.audit(paper).query("table == @table")
-    shown = [cell.contents[-1] for cell in found["Printed"].select("td[title]")]
+    shown = [td.find(string=True, recursive=False) for td in found["Printed"].select("td[title]")]
     assert sorted(shown) == sorted(numbers.printed)
     assert [view.has_attr("open") for view in found.values()] == [True] + [False] * (len(found) - 1)
     assert len({tuple(map(len, lines(view))) for view in found.values()}) == 1
@@ -36,7 +36,7 @@ def test_a_computed_line_is_one_policy_and_a_column_has_one_format(paper, table)
     columns = numbers.column.unique()
     horizons = [PAPERS[paper].stated(table, row).horizon for row in numbers.row.unique()]
     for view in [*views(paper, table).values()][1:]:
-        cells = [[td.text.strip("()") for td in line("td")] for line in view.select("tbody tr")]
+        cells = [[td.text.strip("()*") for td in line("td")] for line in view.select("tbody tr")]
         for column in zip(*cells, strict=True):
             assert len({len(x.partition(".")[2]) for x in column if x not in ("", "–")}) <= 1
         for line, horizon in zip(cells, horizons, strict=True) if {"n", "T"} <= {*columns} else ():
@@ -48,7 +48,7 @@ def test_a_computed_line_is_one_policy_and_a_column_has_one_format(paper, table)
 def test_the_paper_s_headings_and_stars_and_a_mark_that_needs_no_colour():
     found = views("rajoria", "Table 1")
     printed, equations, corrected = map(lines, found.values())
-    assert printed[0] == ["m", "k", "T", "t₁", "Q", "TC(m, k)"]
+    assert printed[0] == ["m", "k(m)", "T", "t₁", "Q", "TC(m, k)"]
     assert (printed[18][0], printed[18][4], equations[18][4]) == ("19", "‡ 244.56", "244.86")
     stars = [[x[0] for x in grid if "*" in x[0]] for grid in (printed, equations, corrected)]
     assert stars == [["18*"], ["18*"], ["17*"]]

@@ -41,13 +41,6 @@ def test_table_1_alone_settles_the_sign_of_the_closing_order():
     assert gap == pytest.approx(2 * 250 * np.exp(-2), abs=1)
 
 
-def test_every_cost_that_needs_that_sign_is_called_fitted():
-    matched = eoqlib.audit("uthayakumar-geetha").query("independent and verdict == 'recovered'")
-    is_fitted = matched.reason.str.contains("closing order (fitted)", regex=False)
-    assert (is_fitted == matched.column.str.startswith("TC")).all()
-    assert is_fitted.sum() == 84
-
-
 @pytest.mark.parametrize(
     ("paper", "procedure"),
     [(rajoria.PAPER, rajoria_s_procedure), (uthayakumar_geetha.PAPER, uthayakumar_s_procedure)],

@@ -24,8 +24,8 @@ def audit(paper: str | None = None) -> pd.DataFrame:
     - ``paper``, ``table``, ``row`` and ``column``: where the number is printed.
     - ``printed``: a string, exactly as printed.
     - ``computed``, ``verdict`` and ``reason``: the number that it was judged against, and the
-      outcome. Only ``reproduced`` and ``recovered`` are matches. The reason says "(fitted)"
-      after anything that we chose in order to match.
+      outcome. Only ``reproduced`` and ``recovered`` are matches. The reason says "(fitted"
+      after any value, label or special case that we chose in order to match.
     - ``independent``: False if it repeats other printed numbers or follows from them.
     - ``equations``: what the paper's printed equations give, at their own best policy unless the
       row's label fixes n.

@@ -4,6 +4,7 @@ Each reading is a folding box, and colours are inline, since JupyterLab drops st
 The site turns the boxes into one switch.
 """
 
+import re
 from collections.abc import Iterator, Mapping
 from html import escape
 from itertools import groupby
@@ -36,6 +37,7 @@ _MEANINGS = {
     "misprint": "one slip from a match",
     "unexplained": "we found nothing that gives it",
 }
+_STAR = '<span style="display:inline-block;width:0">*</span>'  # so that the digits stay in line
 _AGREES = "A bold number agrees with the printed one."
 #: Each reading's title, and what it is.
 _READINGS = {
@@ -137,8 +139,10 @@ class _Grid:
             lines = []
             for label in labels:
                 text = _setting(label) if is_one_parameter or is_grouped else _html.text(label)
-                start = f'<th scope="row">{text}{"*" * (label == self.starred)}</th>' * bool(corner)
-                lines.append(start + "".join(self._cell(label, c) for c in self.columns))
+                start = f'<th scope="row">{text}</th>' * bool(corner)
+                line = start + "".join(self._cell(label, c) for c in self.columns)
+                is_starred = label == self.starred
+                lines.append(re.sub("(?=</t[dh]>)", _STAR, line) if is_starred else line)
             bodies.append(_body(lines, symbol if is_grouped else ""))
         return _table(caption, [*corner, *map(self._heading, self.columns)], bodies)
 

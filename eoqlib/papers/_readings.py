@@ -14,8 +14,8 @@ from eoqlib.papers._verdicts import parse
 _OTHER_SYMBOLS = {
     "n": "number of cycles",
     "μ": "mean inflation",
-    "w₁": "weight of internal inflation in the first period",
-    "w₂": "weight of internal inflation in the second period",
+    "w₁": "first period's internal weight",
+    "w₂": "second period's internal weight",
 }
 
 

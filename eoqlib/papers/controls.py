@@ -10,7 +10,7 @@ import pandas as pd
 from eoqlib.models._base import Model
 from eoqlib.papers import PAPERS
 from eoqlib.papers._audit import audit, judged, recomputed
-from eoqlib.papers._verdicts import MATCHES
+from eoqlib.papers._verdicts import MATCHES, last_place, parse
 
 
 def wrong_parameters() -> pd.DataFrame:
@@ -50,16 +50,16 @@ def shuffled(seed: int = 0) -> pd.DataFrame:
     return pd.concat(tables, ignore_index=True)
 
 
-def held_out() -> pd.DataFrame:
-    """For each recovered calculation, what it took to fix it and what it then predicts.
+def held_out(*papers: str) -> pd.DataFrame:
+    """For each recovered calculation, or those of some papers: what settles it, and what it gives.
 
     ``choices`` counts its departures from the paper, and ``fixed_by`` the printed numbers that
     settle them. ``tested_on`` counts the other independent results that it is offered for, leaving
     out any that the paper's equations give too. ``matched`` counts those that it gives.
     """
     rows = []
-    for name, paper in PAPERS.items():
-        for recovery in paper.recoveries:
+    for name in papers or PAPERS:
+        for recovery in PAPERS[name].recoveries:
             covered = audit(name).query(recovery.covers)
             used = covered.query(recovery.fixed_by)
             rest = covered.drop(used.index).query("independent and verdict != 'reproduced'")
@@ -74,3 +74,12 @@ def held_out() -> pd.DataFrame:
                 }
             )
     return pd.DataFrame(rows)
+
+
+def errors(numbers: pd.DataFrame) -> "pd.Series[float]":
+    """For some of the audit's rows, the computed size less the printed, in units of the last digit.
+
+    Rounding gives an error of at most a half, and cutting short gives one from 0 to 1.
+    """
+    printed = numbers.printed
+    return (numbers.computed.abs() - printed.map(parse).abs()) / printed.map(last_place)

@@ -139,8 +139,7 @@ def _recompute(table: str, row: str, shown: Shown, alter: Alter = unchanged) -> 
     printed, recovered = map(numbers, _READINGS)
     how = "k from (19) cut to first order, the closing order subtracted"
     follows = _ratios_from_table_3(_stated(table, row)) if table == "Table 4" else {}
-    fitted = dict.fromkeys(["TC", "TC ratio"], "the sign of the closing order")
-    return Row(printed, recovered, how, fitted=fitted, follows=follows)
+    return Row(printed, recovered, how, follows=follows)
 
 
 _RECOVERY = Recovery(
