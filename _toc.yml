@@ -8,17 +8,29 @@ parts:
   - caption: The papers
     chapters:
       - file: book/rajoria
+        sections:
+          - file: book/rajoria-evidence
       - file: book/uthayakumar-geetha
+        sections:
+          - file: book/uthayakumar-geetha-evidence
       - file: book/roy-chaudhuri
+        sections:
+          - file: book/roy-chaudhuri-evidence
       - file: book/mehta-shah
+        sections:
+          - file: book/mehta-shah-evidence
       - file: book/stochastic-inflation
+        sections:
+          - file: book/stochastic-inflation-evidence
       - file: book/changing-inflation
+        sections:
+          - file: book/changing-inflation-evidence
   - caption: Beyond the papers
     chapters:
       - file: book/what-matters
       - file: book/your-own-problem
       - file: book/check-a-paper
-  - caption: Evidence
+  - caption: Method
     chapters:
       - file: book/method
       - file: book/how-we-know

@@ -18,6 +18,7 @@ from tools.site.pages import SOLUTION
 
 BOOK = {path.stem: nbformat.read(path, 4).cells for path in sorted((ROOT / "book").glob("*.ipynb"))}
 PAPERS = [name for name, cells in BOOK.items() if "data-explorer" in json.dumps(cells)]
+LESSONS = [name for name in BOOK if not name.endswith("-evidence")]
 RELEASED = {
     f"{path.stem}-{name}": cells
     for path in sorted(ROOT.glob("tests/data/chapters-*.json"))
@@ -110,6 +111,26 @@ def test_cells_suit_both_the_site_and_jupyter(name):
             if "image/png" in data:
                 assert "caption" in tags(following)
                 assert " against " in data["text/plain"]  # what nbval compares: not the size
+
+
+@pytest.mark.parametrize("name", LESSONS)
+def test_a_lesson_shows_few_stubs_and_no_checks_or_reprs(name):
+    cells = BOOK[name]
+    assert sum("hide-input" in tags(cell) for cell in cells) <= 3
+    for cell in (cell for cell in cells if "remove-input" not in tags(cell)):
+        is_check = cell.cell_type == "code" and re.search(r"(?m)^ *assert ", cell.source)
+        assert not is_check or ("hide-input" in tags(cell) and cell.outputs), cell.source
+    assert not re.search(r"(Regime|Normal)\(\w+=", json.dumps([c.get("outputs") for c in cells]))
+
+
+@pytest.mark.parametrize("name", PAPERS)
+def test_a_chapter_is_short_and_links_to_its_evidence(name):
+    said = [
+        o.get("data", {}).get("text/markdown", "") for c in BOOK[name] for o in c.get("outputs", [])
+    ]
+    prose = " ".join([*said, *(c.source for c in BOOK[name] if c.cell_type == "markdown")])
+    assert len(re.sub(r"(?s)\$\$.*?\$\$", "", prose).split()) < 2200
+    assert f"({name}-evidence.ipynb" in prose and f"{name}-evidence" in BOOK
 
 
 @pytest.mark.parametrize("name", PAPERS)

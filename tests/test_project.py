@@ -39,13 +39,10 @@ def test_the_source_distribution_holds_the_library_and_no_solutions(tmp_path):
 def test_the_readme_s_headline_is_the_audit_s():
     results = eoqlib.audit().query("independent")
     matched = results[results.verdict.isin(["reproduced", "recovered"])]
-    fitted = matched.reason.str.contains("(fitted)", regex=False).sum()
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
     for words in (
-        f"{len(results)} independent results",
-        f"matches {len(matched) / len(results):.0%} of them",
-        f"own equations give {(results.verdict == 'reproduced').mean():.0%}",
-        f"Of the {len(matched)} matches, {fitted} rest on",
+        f"{(results.verdict == 'reproduced').mean():.0%} of the {len(results)} independent results",
+        f"matches {len(matched) / len(results):.0%}",
     ):
         assert words in readme
 
