@@ -147,7 +147,7 @@ checks = {
     "tolerance": 0.005,
     "public": {
         "study(p, 'order_cost', [0.5, 2])": "Choose n and k again after each change.",
-        "study(p, 'holding_cost', [0.8, 1.2, 3])": "Change the parameter that is named.",
+        "study(p, 'impatience', [0.8, 1.2, 4])": "Change the parameter that is named.",
     },
     "hidden": ["study(p, 'impatience', [0.5, 1.5, 3])", "study(p, 'demand', [0.75, 1.25])"],
 }

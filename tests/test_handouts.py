@@ -1,5 +1,6 @@
 """The notebook that a student gets, and what its checks say about mistakes."""
 
+import contextlib
 import json
 import linecache
 import os
@@ -158,7 +159,8 @@ def first_failure(capsys, monkeypatch):
             if cell["cell_type"] == "code":  # with its lines on record, as in Jupyter
                 code, file = "".join(cell["source"]), cell["id"]
                 monkeypatch.setitem(linecache.cache, file, (0, None, code.split("\n"), file))
-                exec(compile(code.partition("my_policy =")[0], file, "exec"), names)
+                with contextlib.suppress(Exception):  # as when best_policy(mine) fails
+                    exec(compile(code, file, "exec"), names)
                 if "✗" in (said := capsys.readouterr().out):
                     return said, names
         return "", names
@@ -180,11 +182,29 @@ def first_failure(capsys, monkeypatch):
         ("p.holding_cost * quad", "sample.holding_cost * quad", "Your code uses `sample`"),
         ("found.x, found.fun", "found.x, found + 0", "minimize_scalar returns a record"),
         ("* f}))[2]", "* f}))", "best_policy returns three numbers"),
+        ("* np.log", "* ln", "If you mean numpy's, write np.log."),
+        ("range(1, 21)", "range(21)", "The number of cycles starts at 1."),
+        ("getattr(p, name) * f", "p.name * f", "Use getattr(p, name)"),
+        ("backlog(p, T, x, T)", "backlog(T, x, T)", "Compare each call's arguments"),
+        ("found.x, found.fun", "found.x, round(found.fun)", "Do not round"),
+        ("new / costs[0] - 1", "new / my_policy[2] - 1", "Your code uses `my_policy`"),
+        (
+            "    costs = [",
+            "    costs = globals().setdefault('c', [])\n    costs += [",
+            "Your result changes",
+        ),
+        ("= best_policy(mine)", "= best_policy(sample)", "Set my_policy to"),
+        ("my_policy = ", "n, k, value = ", "Set my_policy to"),
+        (
+            "T, R, theta = p.horizon / n",
+            "T, R, theta = 3.7 / n",
+            "Look first at what these terms share",
+        ),
         ("range(1, 21)", "range(1, 21.0)", None),
         ("delta = p.impatience", "delta = len(p)", None),
     ],
 )
-def test_python_s_errors_get_their_own_hint_or_none(right, wrong, hint, first_failure):
+def test_a_mistake_gets_the_one_hint_that_fits_it_or_none(right, wrong, hint, first_failure):
     said, _ = first_failure("rajoria", made_up.replace(right, wrong))
     hints = re.findall(r"Hint: (.*)", said)
     assert said and len(hints) == bool(hint) and all(x.startswith(hint) for x in hints), said
@@ -201,6 +221,9 @@ def ordinary_mistakes(name):
             yield from (
                 (line, re.sub(r"range\(1, \d+", f"range(1, {n}", line)) for n in range(8, 16)
             )
+            yield line, line.replace("range(1, ", "range(7, ")
+        if "bounds=(0, 1)" in line:
+            yield line, line.replace("bounds=(0, 1)", "bounds=(0.55, 1)")
         if "getattr(p, name)" in line:
             yield line, re.sub(r"\bname\b", "'order_cost'", line)
             yield line, re.sub(r"\bname\b", "'unit_cost'", line)

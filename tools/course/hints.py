@@ -13,6 +13,8 @@ from tools.course.selfcheck import _agrees, _attempt, _term
 from tools.course.source import Source
 
 Value = Callable[[Parameters, int, float], float]
+#: In a single term, other mistakes can give the same number as this one.
+_SWAPPED = "You have k and 1 - k the wrong way round."
 
 
 def sample_ids(name: str) -> list[str]:
@@ -33,8 +35,9 @@ def sample_ids(name: str) -> list[str]:
 
 @cache
 def checks(source: Source, question: str) -> list[dict[str, Any]]:
-    """A question's public calls, each with every set of sample parameters."""
+    """A question's public calls, each with several sets of sample parameters."""
     asked, ids = source.questions[question], sample_ids(source.name)
+    ids = ids if _is_quick(source, asked.function) else ids[:3]
     return [check(source, question, call, seed) for call in asked.public for seed in ids]
 
 
@@ -55,15 +58,13 @@ def check(source: Source, name: str, call: str, seed: str) -> dict[str, Any]:
     terms, prices = {}, [parameter for parameter, _ in question.terms.values()]
     for name, (parameter, hint) in question.terms.items():
         part = partial(_term, call, p=p, term=parameter, terms=prices)
-        wrong = {slip: part(names) for slip, names in slips.items()}
+        wrong = {slip: part(names) for slip, names in slips.items() if slip != _SWAPPED}
         exact = part(worked)
         terms[parameter] = name, hint, _short(exact), telling(wrong, exact)
-    functions = list(source.arguments)
-    is_quick = functions.index(question.function) < functions.index("best_policy")
     needs = [
         parameter
         for parameter, value in vars(p).items()
-        if is_quick
+        if _is_quick(source, question.function)
         and not _agrees(_attempt(call, worked, p.replace(**{parameter: 0.9 * value})), *answers[0])
     ]
     return {
@@ -77,6 +78,12 @@ def check(source: Source, name: str, call: str, seed: str) -> dict[str, Any]:
         "slips": telling(whole, right),
         "terms": terms,
     }
+
+
+def _is_quick(source: Source, function: str) -> bool:
+    """Whether it needs no search, so that a student will not mind its being called often."""
+    functions = list(source.arguments)
+    return functions.index(function) < functions.index("best_policy")
 
 
 def _mistaken(source: Source, function: str, p: Parameters) -> dict[str, dict[str, Any]]:
@@ -105,7 +112,7 @@ def _slips(value: Value, sample: Parameters) -> dict[str, Value]:
         "You have used k as a time. It is a share: the time is kT.": (
             lambda p, n, k: value(p, n, k * n / p.horizon)
         ),
-        "You have k and 1 - k the wrong way round.": lambda p, n, k: value(p, n, 1 - k),
+        _SWAPPED: lambda p, n, k: value(p, n, 1 - k),
         "A discount factor is missing.": (
             lambda p, n, k: value(zeroed(p, "discount_rate", "_inflation"), n, k)
         ),

@@ -30,6 +30,11 @@ def _shown(numbers: Any) -> str:
     return text if len(numbers) == 1 else f"[{text}{', ...' * (len(numbers) > 10)}]"
 
 
+def _stated(p: Any) -> str:
+    values = ", ".join(f"{name}={value:g}" for name, value in vars(p).items())
+    return f"Here p is Parameters({values})."
+
+
 def _attempt(call: str, names: dict[str, Any], p: Any) -> Any:
     """The numbers that a call returns, or else a sentence that says what went wrong."""
     try:
@@ -71,6 +76,10 @@ def _slip(found: Any, expected: Any, allowed: Any, known: dict[str, Any]) -> str
         mended["Return them in the order (n, k, value)."] = x[[1, 0, 2]]
         mended["n is one too low. Is it a position in a list, from 0?"] = np.add(x, [1, 0, 0])
     hints = [hint for hint, numbers in mended.items() if _agrees(numbers, expected, allowed)]
+    rounded = [np.isclose(x, np.round(expected, places), rtol=1e-12) for places in range(5)]
+    is_near = np.abs(x - expected) <= np.maximum(allowed, 0.05 * np.abs(expected))
+    if np.all(is_near & (np.any(rounded, axis=0) | (np.abs(x - expected) <= allowed))):
+        hints.append("Do not round what you return.")
     hints += [hint for hint, numbers in known.items() if _agrees(found, numbers, allowed)]
     return hints[0] if hints else ""
 
@@ -114,15 +123,21 @@ def _python_hint(error: str, p: Any) -> str:
     if unknown := re.search(r"NameError: name '(\w+)'", error):
         if unknown[1] in vars(p):
             return f"It is a parameter, so write p.{unknown[1]}."
-        if hasattr(np, unknown[1]) and len(unknown[1]) > 2:
-            return f"If you mean numpy's, write np.{unknown[1]}."
+        name = "log" if unknown[1] == "ln" else unknown[1]
+        if hasattr(np, name) and len(name) > 2:
+            return f"If you mean numpy's, write np.{name}."
         return f"Give {unknown[1]} a value before that line, or check its spelling."
     hints = {
         r"for \^|bitwise_xor": "A power is written **, and not ^.",
         "(float|int|float64)' object is not callable": "A product needs its *, as in a * (b + c).",
         "OptimizeResult": "minimize_scalar returns a record. Use its .x or its .fun.",
         "NoneType": "A function that this one calls returns nothing. Does it end with `return`?",
-        "UnboundLocalError": "On this path, no line has given that name a value yet.",
+        "cannot access|referenced before": "That name is set later in the function, or only in "
+        "some cases. If it is also a function's name, choose another.",
+        "no parameter 'name'": "Use getattr(p, name) and p.replace(**{name: value}).",
+        "positional argument|(float|int|float64)' object has no attribute": "Compare each call's "
+        "arguments, and their order, with that function's `def` line.",
+        r"(?s)ZeroDivisionError.*/ ?n\b": "The number of cycles starts at 1.",
         "ZeroDivisionError": "That divisor is 0 for these arguments. Rearrange, or add an `if`.",
     }
     return next((hint for words, hint in hints.items() if re.search(words, error)), "")
@@ -133,11 +148,13 @@ def _misuse(questions: list[Any], check: Any, found: Any, names: Any, draw: Any)
     call, p = check["call"], draw(check["id"])
     if hint := _wrong_arguments(check, names):
         return hint
+    if repr(_attempt(call, names, p)) != repr(found):
+        return "Your result changes from call to call. Make each list or total inside the function."
     for number, checks in enumerate(questions[:-1], start=1):
         earlier = checks[0]["function"]
         if _uses(earlier, None, call, found, names, p) and _failure(checks, names, draw):
             return f"This calls {earlier}, which is not right yet. Mend question {number} first."
-    for name in ("mine", "sample"):
+    for name in ("mine", "sample", "my_policy"):
         if _uses(name, p, call, found, names, p):
             return f"Your code uses `{name}`. Use the argument `p`, so that it fits any shop."
     if re.search("tuple|multiply sequence", str(found)):
@@ -154,29 +171,38 @@ def _wrong_numbers(check: Any, found: Any, names: Any, p: Any, suits_sample: boo
     if slip := _slip(found, expected, allowed, check["slips"]):
         return [f"Hint: {slip}"]
     ignored = [
-        f"p.{name}"
+        name
         for name in check["needs"]
         if _attempt(call, names, p.replace(**{name: 0.9 * getattr(p, name)})) == found
     ]
-    cause, lines = "", []
+    parts = {parameter: _term(call, names, p, parameter, terms) for parameter in terms}
+    wrong = [
+        x for x in parts if isinstance(parts[x], str) or not _agrees(parts[x], terms[x][2], allowed)
+    ]
+    cause = ""  # one that accounts for every term that is wrong
     if ignored:
-        cause = (
-            f"Your result ignores {' and '.join(ignored)}. Is it left out, or typed as a number?"
-        )
+        listed = " and ".join(f"p.{name}" for name in ignored)
+        cause = f"Your result ignores {listed}. Is it left out, or typed as a number?"
     elif suits_sample:
         cause = "It is right for `sample`. Look for a number or a limit that suits only that."
+    elif len(wrong) >= max(len(terms) - 1, 3):
+        cause = "Look first at what these terms share: T, the time kT, and the sum over cycles."
+    lines = []
     for parameter, (name, hint, right, slips) in terms.items():
-        part = _term(call, names, p, parameter, terms)
-        if isinstance(part, str):
+        part = parts[parameter]
+        if parameter not in wrong or parameter in ignored:
+            lines.append(f"{'✗' if parameter in wrong else '✓'} {name}")
+        elif isinstance(part, str):
             lines.append(f"? {name}: with the other costs set to 0, it {part}")
-        elif _agrees(part, right, allowed):
-            lines.append(f"✓ {name}")
         else:
             lines.append(f"✗ {name}: you have {_shown(part)}, and it should be {_shown(right)}.")
             if why := _slip(part, right, allowed, slips) or ("" if cause else hint):
                 lines.append(f"  {why}")
-    hint = cause or ("" if terms else check["hint"])
-    return [*lines, f"Hint: {hint}"] if hint else lines
+    if cause:
+        return [*lines, f"Hint: {cause}"]
+    return lines or (
+        [f"No common mistake gives that. A reminder: {check['hint']}"] if check["hint"] else []
+    )
 
 
 def _failure(checks: list[Any], names: dict[str, Any], draw: Any) -> Any:
@@ -205,11 +231,24 @@ def _first_mistake(questions: list[Any], names: Any, draw: Any) -> tuple[list[st
         lines = lines or _wrong_numbers(check, found, names, p, suits_sample=call in passed)
         found = f"gave {_shown(found)}, and should give {_shown(check['accepted'][0][0])}."
     if not found.startswith("returned nothing"):
-        values = ", ".join(f"{name}={value:g}" for name, value in vars(p).items())
-        lines.append(f"Here p is Parameters({values}).")
+        lines.append(_stated(p))
     return [x for x in passed if x != call], [f"✗ {call} {found}", *(f"  {x}" for x in lines)]
+
+
+def _own_policy(names: dict[str, Any], draw: Any) -> list[str]:
+    """Lines that say so, if my_policy is not what best_policy gives for the student's own ID."""
+    p = draw(names["STUDENT_ID"])
+    found, right = _attempt("my_policy", names, p), _attempt("best_policy(p)", names, p)
+    if isinstance(right, str) or (not isinstance(found, str) and _agrees(found, right, 0.005)):
+        return []
+    return [
+        "✗ my_policy is not the best policy for your own ID, and it carries a mark.",
+        "  Hint: Set my_policy to best_policy(mine), and leave `mine` as it was given.",
+    ]
 
 
 def _run_checks(questions: list[Any], names: dict[str, Any], draw: Any) -> None:
     passed, mistake = _first_mistake(questions, names, draw)
+    if not mistake and questions[-1][0]["function"] == "best_policy" and "STUDENT_ID" in names:
+        mistake = _own_policy(names, draw)
     print(*(f"✓ {call}" for call in passed), *mistake or ["Every check passed."], sep="\n")

@@ -57,6 +57,9 @@ _BEST_POLICY = Question(
     {
         "best_policy(p)": "Find the best k for every n, and return the best (n, k, value).",
         "best_policy(p.replace(order_cost=p.order_cost / 2))": "Try every n in the range given.",
+        "best_policy(p.replace(order_cost=8 * p.order_cost, holding_cost=4 * p.holding_cost))": (
+            "Start at n = 1, and let k run from 0 to 1."
+        ),
     },
     ["best_policy(p)"] * 3,
 )

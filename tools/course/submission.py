@@ -13,7 +13,7 @@ from tools.course.marking.notebook import Notebook, Ungraded, Unrelated, own_wor
 from tools.course.marking.statements import statements
 from tools.course.marking.supervisor import Outcome, Supervisor
 from tools.course.rules import MY_POLICY, Check, Rules, rules_for
-from tools.course.selfcheck import _agrees, _shown
+from tools.course.selfcheck import _agrees, _shown, _stated
 from tools.course.source import Source
 
 SECONDS = 120.0
@@ -137,13 +137,23 @@ def _mark(notebook: Notebook, rules: Rules, supervisor: Supervisor, result: Resu
         )
     # The marks are now settled, so the student's code may see some right answers.
     for name, checks in rules.checks.items():
-        failed = [(check, why) for check, why in zip(checks, result.reasons[name], strict=True)]
-        for check, why in [(check, why) for check, why in failed if why][:1]:
-            was_run = rules.source.questions[name].function in run.defined
-            lines = []
-            if was_run and check.seed and name not in run.out_of_time:
-                lines = supervisor.advise(rules.source.name, rules.self_checks(name, check))
-            result.advice[name] = "\n".join(lines)[:5000] or why
+        for check, why in zip(checks, result.reasons[name], strict=True):
+            if why and name not in result.advice:
+                result.advice[name] = "\n".join(_advice(rules, name, check, why, supervisor))[:5000]
+
+
+def _advice(
+    rules: Rules, question: str, check: Check, why: str, supervisor: Supervisor
+) -> list[str]:
+    """What a student is told of a question, given the first check that failed and the reason."""
+    if rules.source.questions[question].function not in supervisor.run.defined:
+        return [why]
+    if check.call == MY_POLICY:
+        return [why, "It must be best_policy(mine), with `mine` as your ID gives it."]
+    lines = []
+    if question not in supervisor.run.out_of_time:
+        lines = supervisor.advise(rules.source.name, rules.self_checks(question, check))
+    return lines or [why, _stated(rules.parameters(check.seed))]
 
 
 def _add_notes(notebook: Notebook, supervisor: Supervisor, result: Result) -> None:

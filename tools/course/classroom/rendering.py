@@ -24,7 +24,7 @@ _MOST_TEXT = 20_000  # characters of one output or file
 
 
 def _math(tex: str, options: dict[str, Any] | None = None) -> str:
-    tex = re.sub(r"\{(aligned|eqnarray\*?)\}", "{align*}", tex)
+    tex = re.sub(r"\{(align|aligned|eqnarray\*?)\}", "{align*}", tex)
     try:
         return convert(tex, display="inline" if options == {"display_mode": False} else "block")
     except Exception:  # the converter raises many kinds
