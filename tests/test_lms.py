@@ -20,7 +20,6 @@ NAMES = {
     for block in path.read_text(encoding="utf-8").split("# ")[1:]
 }
 TOM = "Tom Twofiles_1_assignsubmission_file/rajoria.ipynb"
-DORA = "Dora Draft_8_assignsubmission_file/rajoria.ipynb"
 JOSE = "José Núñez_2_assignsubmission_file/rajoria.ipynb"
 SUBMITTED = ["2", "6", "9", "3", "12", "1", "5", "7", "4"]
 
@@ -104,7 +103,10 @@ def test_moodle_in_any_language_holds_a_draft_and_records_lateness(lms, language
     assert lms.feedback().keys() == set(SUBMITTED) and "Олена Коваль" in lms.feedback()["7"]
 
     dora = next(file for file in lms.rows if file.startswith("Dora"))
+    assert "type yes under latest" in lms.rows[dora]["note"]
     assert lms.type_in({dora: {"latest": "yes"}})["8"] == "19"
+    lms.rows = run(lms.folder)  # once without the roster
+    assert lms.type_in({})["8"] == "19"
 
 
 def test_the_import_is_the_one_that_moodle_accepted(lms):
@@ -183,7 +185,7 @@ def test_one_member_can_have_a_mark_of_their_own(lms):
     lms.grade(NAMES["groups-colliding"], "groups-colliding")
     totals = lms.type_in({team_b: {"lms_id": "75"}, "": {"lms_id": "77", "total": "8"}})
     assert totals == {"74": "19", "76": "19", "75": "19", "77": "8"}
-    assert lms.feedback().keys() == {"73"}
+    assert lms.feedback().keys() == {"73"} and re.search("page yourself.*Alex Kim", lms.said)
 
 
 @pytest.mark.parametrize(
@@ -201,7 +203,7 @@ def test_one_member_can_have_a_mark_of_their_own(lms):
 def test_a_download_that_does_not_fit_its_roster_gets_one_message(lms, names, roster, message):
     ids = dict(zip(NAMES[names], ["10007", "10001", "s1"], strict=False))
     assert lms.grade(NAMES[names], roster, ids) == {}
-    assert lms.said.count(message) == 1 and "not imported" not in lms.said
+    assert lms.said.count(message) == 1 and "held back" not in lms.said
     assert lms.missing() is None and not list(lms.files.glob("feedback*/*"))
 
 
@@ -312,8 +314,8 @@ def first_import(lms):
 def test_an_import_leaves_alone_what_was_changed_in_moodle(lms):
     first_import(lms)
     lms.use("after-import")
-    assert lms.type_in({}) == {} and "8 totals are in the LMS already" in lms.said
-    assert re.search(r"did not write.*Tom Twofiles \(1\): 20.00 there, 19 here", lms.said)
+    assert lms.type_in({}) == {} and "already: 8 totals" in lms.said
+    assert re.search(r"no record of.*Tom Twofiles \(1\): 20.00 there, 19 here", lms.said)
     assert "1" not in lms.feedback()
 
     lars = next(file for file in lms.rows if file.startswith("Lars"))
@@ -328,13 +330,13 @@ def test_an_import_leaves_alone_what_was_changed_in_moodle(lms):
         file for file, row in lms.rows.items() if row["lms_id"] == "1" and row["latest"] == "yes"
     )
     lms.type_in({tom: {"total": "20"}})
-    assert "did not write" not in lms.said
+    assert "no record of" not in lms.said
 
 
 def test_marks_that_were_there_before_any_import_are_not_replaced(lms):
     totals = lms.grade(NAMES["plain"], "id-fields", {JOSE: "10001"})
-    assert totals == {} and "3 totals are in the LMS already" in lms.said
-    assert "6 students: not imported, since the LMS has a mark" in lms.said
+    assert totals == {} and "already: 3 totals" in lms.said
+    assert "6 students: held back, since the LMS has a mark" in lms.said
 
 
 def canvas_with(mark):
@@ -392,7 +394,7 @@ def test_a_released_gradebook_opens_whole_and_is_saved_with_quotes(lms):
 
 def test_a_shifted_row_is_never_imported_and_loses_nothing(lms):
     siobhan = released_gradebook(lms, "libreoffice-after.csv")
-    assert lms.type_in({}) == {} and "2 students: not imported, since a spreadsheet" in lms.said
+    assert lms.type_in({}) == {} and "2 students: held back, since a spreadsheet" in lms.said
     assert "Good | check the units | 19" in lms.rows[JOSE]["note"] and len(lms.rows[JOSE]) == 18
     assert lms.type_in({siobhan: {"note": "", "adjustment": "1"}}) == {"6": "13"}
 
@@ -426,3 +428,27 @@ def test_a_newer_workbook_is_mentioned(ran, tmp_path, capsys):
         grade.main(["rajoria", "."])
         assert ("gradebook.xlsx is newer" in capsys.readouterr().out) == is_mentioned
     assert ran == ["a.ipynb"]
+
+
+def test_a_resubmission_recalls_what_was_typed_for_the_file_it_replaces(lms):
+    old, new = "leeann_507_9007_rajoria.ipynb", "leeann_LATE_507_9107_rajoria-1.ipynb"
+    lms.grade([old], "canvas-roster")
+    assert lms.type_in({old: {"lms_id": "507 & 509", "adjustment": "-2"}}).keys() == {"507", "509"}
+    lms.rows = run(lms.folder, {new: notebook("", 1)}, *lms.options)
+    assert lms.type_in({new: {"written": "6"}}) == {} and "Fox, Cy (509)" in lms.said
+    assert re.search("has 507 & 509 typed.*adjustment -2", lms.rows[new]["note"])
+    assert lms.type_in({new: {"lms_id": "507 & 509"}}) == {"507": "19", "509": "19"}
+
+
+def test_a_download_of_late_work_alone_does_not_make_the_others_missing(lms):
+    lms.grade([JOSE], "plain")
+    lms.rows = run(lms.folder, {TOM: notebook("s7")}, *lms.options)
+    assert lms.type_in({}) == {} and "José Núñez" not in lms.missing()
+    assert re.search("not in this download.*José", lms.said)
+
+
+def test_a_typed_total_and_a_locked_grade_are_pointed_out(lms):
+    lms.grade([JOSE], text("worksheet-de.csv").replace(",Ja,", ",Nein,", 1))
+    assert lms.type_in({JOSE: {"total": "10"}}) == {"2": "10"}
+    assert re.search("total was typed.*José", lms.said) and re.search("locked.*José", lms.said)
+    assert "Your instructor set this total" in lms.feedback()["2"]

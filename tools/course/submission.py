@@ -158,7 +158,10 @@ def _advice(
 
 def _add_notes(notebook: Notebook, supervisor: Supervisor, result: Result) -> None:
     run, notes = supervisor.run, result.notes
-    result.troubles = [text for _, text in sorted((run.errors | run.left_out).items())]
+    # A stub is never run, so what calls it fails in a way that the student has not seen.
+    unwritten = [f"name '{f}' is not" for f in supervisor.functions if f not in run.defined]
+    errors = {i: x for i, x in run.errors.items() if not any(y in x for y in unwritten)}
+    result.troubles = [text for _, text in sorted((errors | run.left_out).items())]
     failures = {name: list(filter(None, reasons)) for name, reasons in result.reasons.items()}
     lost = [reason for reasons in failures.values() for reason in reasons]
 
@@ -173,7 +176,7 @@ def _add_notes(notebook: Notebook, supervisor: Supervisor, result: Result) -> No
             f"{name} failed {len(failed)} of {len(result.reasons[name])}: {x}" for x in failed[:1]
         ]
     notes += run.left_out.values()
-    notes += list(run.errors.values())[:2] if lost else []
+    notes += list(errors.values())[:2] if lost else []
     if not result.written:
         notes.append("no written answer was found")
         if not run.defined and all(why.endswith(_NOT_WRITTEN) for why in lost):

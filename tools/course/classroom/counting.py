@@ -50,10 +50,10 @@ def by_student(
         if entry.result.standing or row["latest"] != "no":  # not just a file beside a notebook
             add(row, entry, entry.people, entry.student)
     for i, row in enumerate(others):
-        is_set_aside = GONE in row["note"] and row["latest"] == "no"
+        student_id = "" if recorded(row).get("lms") == HELD else row["student_id"]
+        people = roster.with_ids(row["lms_id"] or student_id) if roster else []
+        is_set_aside = GONE in row["note"] and row["latest"] == "no" and not people
         if not is_set_aside and any(row[c] for c in ("lms_id", "student_id", "name", "total")):
-            student_id = "" if recorded(row).get("lms") == HELD else row["student_id"]
-            people = roster.with_ids(row["lms_id"] or student_id) if roster else []
             add(row, None, people, student_key(row["lms_id"], student_id, f"/row {i}"))
     return list(found.values())
 
@@ -67,7 +67,11 @@ def counted(rows: list[Work]) -> Work | None:
 def held_back(rows: list[Work], out_of: float) -> str:
     """Why a student's total cannot go back yet, or "" if it can."""
     open_rows = [work for work in rows if work.row["latest"].casefold() != "no"]
-    if any(SHIFTED in work.row["note"] for work in rows):
+    if not open_rows and all(GONE in work.row["note"] for work in rows):
+        return (
+            "the file that you marked is not in this download. To count it, type yes under latest"
+        )
+    if any(SHIFTED in work.row["note"] for work in rows if work.entry or work in open_rows):
         return "a spreadsheet had shifted the cells of their row. Read its note"
     if not all(work.is_settled for work in open_rows):
         return UNSETTLED
@@ -76,7 +80,9 @@ def held_back(rows: list[Work], out_of: float) -> str:
     if (work := counted(rows)) is None:
         return "just one of their rows must count. Under latest, type yes in it and no in any other"
     if work.total is None:
-        return "they have no total yet, which needs a score and a written mark"
+        return (
+            "they have no total yet. It needs a score and a written mark, and the note may say more"
+        )
     if not 0 <= work.total <= out_of:
         return f"their total is not from 0 to {out_of:g}"
     if work.row["adjustment"] and number(work.row["adjustment"]) is None:

@@ -15,7 +15,7 @@ from tools.course.classroom.roster import Roster
 from tools.course.submission import Result, Standing
 
 FITS_NOBODY = "the file's name fits nobody on the roster"
-NOT_SUBMITTED = "not submitted"  # under latest
+NOT_SUBMITTED = "draft"  # under latest
 _CHOOSE = "under latest, type yes for the file that counts and no for the others"
 
 
@@ -25,6 +25,8 @@ class Correction:
 
     student_id: str = ""
     lms_id: str = ""
+    #: The lms_id that was typed for another file from the same sender.
+    other_lms_id: str = ""
 
 
 @dataclass
@@ -93,6 +95,9 @@ def entries(
     for entry in found:
         if roster:
             entry.people, entry.doubt = _whose(entry, roster)
+            other = corrections.get(entry.upload.file, Correction()).other_lms_id
+            if other and not entry.settled_as and roster.with_ids(other) != entry.people:
+                entry.doubt = f"another file from this sender has {other} typed under lms_id"
         if entry.result.standing == Standing.UNRELATED and entry.upload.sender in senders:
             entry.latest, entry.doubt = "no", ""  # it only came with a notebook
         else:

@@ -22,7 +22,8 @@ from tools.course.submission import NO_ID
 GONE = "this file is no longer among the submissions"
 CHANGED = "the file has changed since it was marked, so check this row and then delete this note"
 EARLIER = "in the earlier gradebook"
-#: In a record, in place of the lms_id that the grader wrote.
+TYPED_TOTAL = "the total was typed, and does not follow the marks"
+#: In a record, in place of a value. What was typed stays so, even if the grader comes to agree.
 _TYPED, HELD = "typed", "held"
 _FORMAT_1_NOTE = re.compile(
     r"no student ID|no answer passed:.*|not graded:.*|duplicate ID, in \d+ files"
@@ -31,16 +32,25 @@ _FORMAT_1_NOTE = re.compile(
 
 def corrections(book: Gradebook, entries: list[Entry]) -> dict[str, Correction]:
     """What the instructor typed about whose each file is, by its present name."""
-    found = {}
+    by_sender = {
+        recorded(row).get("from"): _typed_lms_id(row) for row in book.rows if _typed_lms_id(row)
+    }
+    found = {e.upload.file: Correction(other_lms_id=by_sender.get(_sender(e), "")) for e in entries}
     for i, row in _match(book.rows, entries).items():
-        record, typed = recorded(row), Correction()
+        record, typed = recorded(row), found[entries[i].upload.file]
         is_id = re.fullmatch(r"[\w@./ -]+", row["student_id"])  # format 1 could hold a line of code
         if is_id and record.get("id") != _digest(row["student_id"]):
             typed.student_id = row["student_id"]
-        if record.get("lms") not in (None, _digest(row["lms_id"])):
-            typed.lms_id = row["lms_id"]
-        found[entries[i].upload.file] = typed
+        typed.lms_id = _typed_lms_id(row)
     return found
+
+
+def _typed_lms_id(row: Row) -> str:
+    return "" if recorded(row).get("lms") in (None, _digest(row["lms_id"])) else row["lms_id"]
+
+
+def _sender(entry: Entry) -> str:
+    return hashlib.sha256(entry.upload.sender.encode()).hexdigest()[:8]
 
 
 def update(book: Gradebook, entries: list[Entry]) -> list[Row]:
@@ -149,7 +159,8 @@ def _had_gone(row: Row) -> bool:
 
 def _has_typing(book: Gradebook, row: Row) -> bool:
     is_chosen = _had_gone(row) and row["latest"].casefold() == "yes"
-    return not row[RECORD] or is_chosen or bool(_typed(book, row).keys() - {"latest"})
+    is_marked = bool(_typed(book, row).keys() - {"latest"} or _typed_lms_id(row))
+    return not row[RECORD] or is_chosen or is_marked
 
 
 def _row(book: Gradebook, entry: Entry, old: Row | None) -> Row:
@@ -180,9 +191,15 @@ def _row(book: Gradebook, entry: Entry, old: Row | None) -> Row:
     if row["adjustment"] and number(row["adjustment"]) is None:
         notes.append("adjustment must be a number, such as -2")
     if "total" in typed:
-        notes.append("the total was typed, and does not follow the marks")
+        notes.append(TYPED_TOTAL)
+    for other in book.rows if not row["adjustment"] else []:
+        if other["adjustment"] and recorded(other).get("from") == _sender(entry):
+            notes += [f"their other file has the adjustment {other['adjustment']}"] * (
+                other is not old
+            )
     notes = [" ".join(note.replace(";", ",").split()) for note in notes if note]
-    ours |= {"assignment": book.source.name, "file": entry.digest}
+    ours |= {"assignment": book.source.name, "file": entry.digest, "from": _sender(entry)}
+    ours["latest"] = _TYPED if "latest" in typed else entry.latest
     ours |= {"notes": ".".join(map(_note_digest, notes)), "id": _digest(result.student_id)}
     ours["lms"] = _TYPED if entry.settled_as else HELD if entry.doubt else _digest(entry.lms_id)
     kept = old if old and not entry.doubt else row  # a run without the roster knows less

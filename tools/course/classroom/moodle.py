@@ -54,9 +54,14 @@ class Worksheet:
         ]
         # A marker's name comes only with a workflow, whose state is then part of the status.
         with_state = [
-            i for i in filled if all(row[self.maximum + 1] in row[i] for row in sheet.rows)
+            i for i in filled if all(f" - {row[self.maximum + 1]}" in row[i] for row in sheet.rows)
         ]
         self.status = next(iter(with_state + filled), 1)
+        self.changeable = self.maximum + (2 if with_state else 1)
+        said = Counter(row[self.changeable] for row in sheet.rows)
+        # In another language, the usual word is taken for "Yes". A date means no such column.
+        self.unlocked = ["Yes"] if "No" in said else [said.most_common(1)[0][0]]
+        self.unlocked += [cell for cell in said if cell == "-" or _DATE.search(cell)]
 
     def person(self, row: list[str]) -> Person:
         cells = [from_text(cell) for cell in row]
@@ -72,6 +77,7 @@ class Worksheet:
             status=status,
             # A length of time comes second for late work, and a date for an extension.
             late=second if re.search(r"\d", second) and not _DATE.search(second) else "",
+            is_locked=cells[self.changeable] not in self.unlocked,
             comment=cells[self.comments] if self.comments else "",
         )
 
@@ -90,5 +96,5 @@ def as_html(comment: str) -> str:
 
 
 def flattened(comment: str) -> str:
-    """A comment in the form for comparing. Moodle exports it with other spaces and line breaks."""
+    """A comment in the form for comparing. Moodle exports it as text, with other spaces."""
     return "".join(comment.split())

@@ -20,6 +20,7 @@ class Person:
     status: str = ""
     late: str = ""
     comment: str = ""
+    is_locked: bool = False
 
     def __str__(self) -> str:
         return f"{self.name} ({self.key})" if self.name else self.key

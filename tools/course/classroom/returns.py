@@ -4,7 +4,7 @@ import io
 import re
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile
 
@@ -12,7 +12,7 @@ from tools.course.classroom import imports, pages, spreadsheet
 from tools.course.classroom.counting import UNSETTLED, Work, by_student, counted, held_back
 from tools.course.classroom.entries import FITS_NOBODY, Entry
 from tools.course.classroom.gradebook import Row
-from tools.course.classroom.merge import EARLIER
+from tools.course.classroom.merge import EARLIER, TYPED_TOTAL
 from tools.course.classroom.people import Person
 from tools.course.classroom.roster import Roster
 from tools.course.source import Source
@@ -56,12 +56,16 @@ def write(
     spreadsheet.save(folder / "marking.html", pages.marking(source, marked, missing))
     chosen = [work for work in map(counted, students) if work]
     feedback = _write_feedback(folder, source, [work for work in chosen if work.is_settled])
-    print(f"Wrote {folder / 'marking.html'}, and {len(feedback)} pages in {folder / 'feedback'}")
+    print(
+        f"Wrote {folder / 'marking.html'}, and {_count(feedback, 'page')} in {folder / 'feedback'}"
+    )
 
     told: dict[str, list[Work]] = defaultdict(list)
     for work in chosen:
         for warning in work.entry.result.warnings if work.entry else []:
             told[warning].append(work)
+        if TYPED_TOTAL in work.row["note"]:
+            told[TYPED_TOTAL].append(work)
         if EARLIER in work.row["note"]:
             told["a mark differs from the earlier gradebook's, as their note says"].append(work)
     ready = []
@@ -70,7 +74,7 @@ def write(
         if not (reason := held_back(rows, source.total_marks)):
             ready.append(work)
         elif not (is_wrong_list and reason == UNSETTLED and not work.person):
-            told[f"not imported, since {reason}"].append(work)
+            told[f"held back, since {reason}"].append(work)
     for what, works in told.items():
         _tell(what, works)
 
@@ -90,7 +94,11 @@ def write(
 def _tell(what: str, students: Sequence[object]) -> None:
     if students:
         listed = ", ".join(repr(str(one)) for one in students[:20]) + ", ..." * (len(students) > 20)
-        print(f"{len(students)} student{'s' * (len(students) > 1)}: {what}. See {listed}")
+        print(f"{_count(students, 'student')}: {what}. See {listed}")
+
+
+def _count(things: Sized, noun: str) -> str:
+    return f"{len(things)} {noun}{'' if len(things) == 1 else 's'}"
 
 
 def _write_feedback(folder: Path, source: Source, works: list[Work]) -> dict[str, bytes]:
@@ -120,10 +128,9 @@ def _write_missing(
     lines = [["name", "id", "status"], *([p.name, p.key, p.status] for p in missing)]
     safe = [map(spreadsheet.as_text, line if roster.worksheet else line[:2]) for line in lines]
     spreadsheet.save(folder / "missing.csv", spreadsheet.encoded(safe))
-    print(
-        f"Nothing was found from {len(missing)} of the roster's {len(roster.people)} students: see "
-        "missing.csv." + (" Work that is not settled may be theirs." if are_unsettled else "")
-    )
+    if missing:
+        but = " Work that is not settled may be theirs." if are_unsettled else ""
+        print(f"Nothing was found from {_count(missing, 'student')}: see missing.csv.{but}")
 
 
 def _write_import(folder: Path, source: Source, roster: Roster, ready: list[Work]) -> set[Person]:
@@ -131,18 +138,20 @@ def _write_import(folder: Path, source: Source, roster: Roster, ready: list[Work
     marks = {w.person: (w.total or 0, w.row["comment"]) for w in ready if w.person}
     done = imports.write(folder, source.name, roster, marks)
     _tell(
-        "not imported, since the LMS has a mark that the grader did not write. To keep it, type it "
-        "under total. To replace it, clear it there and export the roster again",
+        "held back, since the LMS has a mark that the grader has no record of writing. It stays as "
+        "it is, unless you clear it there and export the roster again",
         [f"{p}: {roster.mark_of(p)} there, {marks[p][0]:g} here" for p in done.other_mark],
     )
     _tell(
         "their comment in Moodle is kept, so yours is only on their feedback page",
         [person for person in done.other_comment if marks[person][1]],
     )
+    locked = [person for people in done.files.values() for person in people if person.is_locked]
+    _tell("their grade is locked in Moodle, which will pass over their row", locked)
     if done.unchanged:
-        print(f"{len(done.unchanged)} totals are in the LMS already, and are left out.")
+        print(f"Left out, as the LMS has them already: {_count(done.unchanged, 'total')}.")
     for path, people in done.files.items():
-        print(f"Wrote {len(people)} totals to {path}, under {roster.column!r}")
+        print(f"Wrote {_count(people, 'total')} to {path}, under {roster.column!r}")
     if done.may_be_stale:
         print(
             "If you have uploaded an earlier import, export the roster anew and grade again first."
@@ -154,22 +163,21 @@ def _write_feedback_zip(
     folder: Path, roster: Roster, works: list[Work], feedback: dict[str, bytes]
 ) -> None:
     """Moodle finds each page's student by the number in its folder: in group work, the group's."""
-    by_number = {}
+    by_number, by_hand = {}, []
     for work in works:
-        if (entry := work.entry) and work.person:
-            number = work.person.key
-            if work.person.group and (members := roster.named_by(entry.upload)) != [work.person]:
-                is_for_all = all(
-                    any(w.person == p and w.entry is entry for w in works) for p in members
-                )
-                number = entry.upload.lms_id if members and is_for_all else ""
+        entry, number = work.entry, work.person.key if work.person else ""
+        if entry and work.person and work.person.group:
+            members = roster.named_by(entry.upload)
+            is_for_all = members and set(members) == {w.person for w in works if w.entry is entry}
+            number = entry.upload.lms_id if is_for_all else ""
+        if entry and number:
             by_number[number] = feedback[entry.upload.file]
-    by_number.pop("", None)
+        elif entry:
+            by_hand.append(work)
+    _tell("send their feedback page yourself, since Moodle would give it to a whole group", by_hand)
     if by_number:
         with ZipFile(data := io.BytesIO(), "w", ZIP_DEFLATED) as archive:
             for number, page in by_number.items():
                 archive.writestr(f"x_{number}_assignsubmission_file/feedback.html", page)
         spreadsheet.save(folder / "feedback.zip", data.getvalue())
-        print(
-            f"Wrote {len(by_number)} pages to {folder / 'feedback.zip'}, to upload after the marks"
-        )
+        print(f"Wrote {_count(by_number, 'page')} to {folder / 'feedback.zip'}, to upload last")

@@ -53,6 +53,7 @@ class Supervisor:
         user: str,
     ) -> None:
         self.steps, self.seconds, self.run = steps, seconds, Run()
+        self.functions = list(arguments)
         self._job = steps, arguments, modules, user
         self._spent: dict[str, float] = defaultdict(float)  # on the lines, and on each question
         self._finished: set[int] = set()
