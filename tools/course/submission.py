@@ -13,7 +13,7 @@ from tools.course.marking.notebook import Notebook, Ungraded, Unrelated, own_wor
 from tools.course.marking.statements import statements
 from tools.course.marking.supervisor import Outcome, Supervisor
 from tools.course.rules import MY_POLICY, Check, Rules, rules_for
-from tools.course.selfcheck import _agrees, _shown
+from tools.course.selfcheck import _agrees, _shown, _stated
 from tools.course.source import Source
 
 SECONDS = 120.0
@@ -137,18 +137,31 @@ def _mark(notebook: Notebook, rules: Rules, supervisor: Supervisor, result: Resu
         )
     # The marks are now settled, so the student's code may see some right answers.
     for name, checks in rules.checks.items():
-        failed = [(check, why) for check, why in zip(checks, result.reasons[name], strict=True)]
-        for check, why in [(check, why) for check, why in failed if why][:1]:
-            was_run = rules.source.questions[name].function in run.defined
-            lines = []
-            if was_run and check.seed and name not in run.out_of_time:
-                lines = supervisor.advise(rules.source.name, rules.self_checks(name, check))
-            result.advice[name] = "\n".join(lines)[:5000] or why
+        for check, why in zip(checks, result.reasons[name], strict=True):
+            if why and name not in result.advice:
+                result.advice[name] = "\n".join(_advice(rules, name, check, why, supervisor))[:5000]
+
+
+def _advice(
+    rules: Rules, question: str, check: Check, why: str, supervisor: Supervisor
+) -> list[str]:
+    """What a student is told of a question, given the first check that failed and the reason."""
+    if rules.source.questions[question].function not in supervisor.run.defined:
+        return [why]
+    if check.call == MY_POLICY:
+        return [why, "It must be best_policy(mine), with `mine` as your ID gives it."]
+    lines = []
+    if question not in supervisor.run.out_of_time:
+        lines = supervisor.advise(rules.source.name, rules.self_checks(question, check))
+    return lines or [why, _stated(rules.parameters(check.seed))]
 
 
 def _add_notes(notebook: Notebook, supervisor: Supervisor, result: Result) -> None:
     run, notes = supervisor.run, result.notes
-    result.troubles = [text for _, text in sorted((run.errors | run.left_out).items())]
+    # A stub is never run, so what calls it fails in a way that the student has not seen.
+    unwritten = [f"name '{f}' is not" for f in supervisor.functions if f not in run.defined]
+    errors = {i: x for i, x in run.errors.items() if not any(y in x for y in unwritten)}
+    result.troubles = [text for _, text in sorted((errors | run.left_out).items())]
     failures = {name: list(filter(None, reasons)) for name, reasons in result.reasons.items()}
     lost = [reason for reasons in failures.values() for reason in reasons]
 
@@ -163,7 +176,7 @@ def _add_notes(notebook: Notebook, supervisor: Supervisor, result: Result) -> No
             f"{name} failed {len(failed)} of {len(result.reasons[name])}: {x}" for x in failed[:1]
         ]
     notes += run.left_out.values()
-    notes += list(run.errors.values())[:2] if lost else []
+    notes += list(errors.values())[:2] if lost else []
     if not result.written:
         notes.append("no written answer was found")
         if not run.defined and all(why.endswith(_NOT_WRITTEN) for why in lost):
