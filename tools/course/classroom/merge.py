@@ -5,6 +5,7 @@ A row's last cell records what the grader wrote in it. Any cell that differs was
 
 import hashlib
 import re
+from unicodedata import normalize
 
 from tools.course.classroom.entries import Correction, Entry
 from tools.course.classroom.gradebook import (
@@ -94,7 +95,11 @@ def _match(rows: list[Row], entries: list[Entry]) -> dict[int, Row]:
 
     def clues(file: str, digest: str, student_id: str) -> dict[str, object]:
         own_name = file.rpartition("/")[2]
-        return {"name": file, "content": digest, "own name and ID": (own_name, student_id)}
+        return {
+            "name": normalize("NFC", file),
+            "content": digest,
+            "own name and ID": (own_name, student_id),
+        }
 
     new = {
         i: clues(e.upload.file, e.digest, e.result.student_id) | {"ID": e.result.student_id}
