@@ -2,6 +2,7 @@
 
 import io
 import re
+from itertools import pairwise
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -101,6 +102,14 @@ def test_arrows_point_apart_where_printed_and_corrected_move_apart():
     _, (printed, corrected) = arrows(plt.gcf().axes[0], "p")
     assert printed == (pytest.approx(100 * (1005967.45 / 1034939.15 - 1)), "<")
     assert corrected[0] > 100 and corrected[1] == ">"
+
+
+def test_long_names_of_rows_do_not_overlap():
+    tables = [f"Table 4.3.{number}" for number in range(1, 11)]
+    plots.printed_and_corrected("stochastic-inflation", tables, "% change")
+    plt.gcf().draw_without_rendering()
+    boxes = [name.get_window_extent() for name in plt.gca().get_yticklabels()]
+    assert len(boxes) == 10 and all(upper.y0 > lower.y1 for upper, lower in pairwise(boxes))
 
 
 def test_tables_of_one_parameter_are_curves():

@@ -114,7 +114,7 @@ def _rows_of_arrows(
     parts = sorted(parts, key=lambda part: -np.ptp(part.numbers.corrected.to_numpy()))
     same_settings = len({part.settings for part in parts}) == 1
     names = [_row_name(part, with_settings=not same_settings) for part in parts]
-    row_height = 0.45 if any(name.count("\n") > 1 for name in names) else 0.37  # inches
+    row_height = 0.48 if any(name.count("\n") > 1 for name in names) else 0.37  # inches
     _, (ax,) = _style.panels(given, 1, 1.25 + row_height * len(parts))
     for row, part in enumerate(parts):
         for reading, style in _ARROWS.items():
@@ -156,9 +156,9 @@ def _arrow(
 def _row_name(part: _Varied, with_settings: bool) -> str:
     """The parameter in words and as a symbol, in lines that leave room for arrows on a phone."""
     if with_settings:
-        lines = [*textwrap.wrap(part.name, 23), f"{part.symbol}: {part.settings}"]
+        lines = [*textwrap.wrap(part.name, 28), f"{part.symbol}: {part.settings}"]
     else:
-        lines = textwrap.wrap(f"{part.name}, {part.symbol}" if part.name else part.symbol, 23)
+        lines = textwrap.wrap(f"{part.name}, {part.symbol}" if part.name else part.symbol, 28)
     return _subscripted("\n".join(lines))
 
 
