@@ -106,6 +106,7 @@ def test_cells_suit_both_the_site_and_jupyter(name):
         if cell.cell_type == "markdown":
             assert not re.search(r"(?m)```\{|^:|^\(.*\)=$|\{\w+\}`", cell.source)
             continue
+        assert "remove-input" in tags(cell) or max(map(len, cell.source.split("\n"))) <= 79
         assert cell.metadata.get("jupyter", {}).get("source_hidden", False) != is_visible_code(cell)
         for data in (output.get("data", {}) for output in cell.outputs):
             if "image/png" in data:
