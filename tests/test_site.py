@@ -265,6 +265,14 @@ def test_a_solution_is_folded_until_it_is_opened(visit):
     expect(answer).to_be_visible()
 
 
+def test_the_whole_of_a_card_is_its_link(visit):
+    page = visit("index")
+    card = page.locator(".eoq-card").first
+    address = card.get_by_role("link").evaluate("e => e.href")
+    card.click(position={"x": 5, "y": card.bounding_box()["height"] - 5})
+    expect(page).to_have_url(address)
+
+
 def test_the_phone_menu(visit):
     page = visit("index", **PHONE)
     link = page.locator(".bd-sidebar-primary").get_by_role("link", name="What matters?")

@@ -17,10 +17,14 @@ _REPAIRS = {
     r'<script src="[^"]*fontawesome[^"]*"></script>': "",
     # A control's name must hold the words that it shows, and one with no words needs a name.
     r'(search-button-field[^"]*") title="Search" aria-label="Search"': r"\1",
+    r' aria-label="Toggle hidden content"': "",
     r'<summary>(?=<span class="toctree-toggle")': '<summary aria-label="Pages under this one">',
 }
 _UNUSED_FILES = [
     "**/*.map",
+    "sphinx-design*",
+    "*thebe*",
+    "togglebutton*",
     "vendor/fontawesome/*/js/*",
     "vendor/fontawesome/*/webfonts/*.ttf",
     "vendor/fontawesome/*/webfonts/fa-[bv]*",
