@@ -1,10 +1,8 @@
 """Take the README's picture of the built site: a chapter on a laptop, and on a dark phone."""
 
 import base64
-import io
 import sys
 
-from PIL import Image
 from playwright.sync_api import Browser, sync_playwright
 
 from tools import ROOT
@@ -15,13 +13,13 @@ PICTURE = ROOT / "screenshot.png"
 _CHAPTER = FRONT_PAGE.parent / "book" / "rajoria.html"
 _STYLE = """
 body { display: flex; gap: 28px; width: max-content; margin: 0; padding: 4px; }
-img { height: 860px; border: 2px solid #8a8f96; border-radius: 14px; }
+img { height: 970px; border: 2px solid #8a8f96; border-radius: 14px; }
 """
 
 
 def _view(browser: Browser, width: int, *, dark: bool) -> str:
     page = browser.new_page(
-        viewport={"width": width, "height": 860},
+        viewport={"width": width, "height": 970},
         device_scale_factor=1.5,
         color_scheme="dark" if dark else "light",
     )
@@ -36,8 +34,7 @@ def take(browser_path: str) -> None:
         views = _view(browser, 1280, dark=False) + _view(browser, 390, dark=True)
         both = browser.new_page(device_scale_factor=1.5)
         both.set_content(f"<!doctype html><style>{_STYLE}</style>{views}")
-        png = both.locator("body").screenshot(omit_background=True)
-    Image.open(io.BytesIO(png)).quantize().save(PICTURE, optimize=True)
+        both.locator("body").screenshot(path=PICTURE, omit_background=True)
 
 
 if __name__ == "__main__":
