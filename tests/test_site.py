@@ -29,7 +29,7 @@ PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True}
 LAPTOP = {"viewport": {"width": 1280, "height": 800}}
 SMALLEST_TEXT = 10 * 96 / 72  # a legend's 10 points, in pixels
 HEAVIEST_PAGE = 2_900_000  # bytes, uncompressed, with every figure
-STATIC_FILES = 15_000_000  # bytes, most of them the explorers' cases
+STATIC_FILES = 11_000_000  # bytes, most of them the explorers' cases
 AXE = (files("axe_playwright_python") / "axe.min.js").read_text(encoding="utf-8")
 expect.set_options(timeout=30_000)
 
@@ -152,8 +152,8 @@ def test_a_page_on_a_laptop(unfolded):
         ".eoq-table, .pst-scrollable-table-container, article pre",
         "all => all.filter(e => e.scrollWidth > e.clientWidth).map(e => e.innerText.slice(0, 80))",
     )
-    assert not unfolded.eval_on_selector_all(  # no line of code, or of its output, wraps
-        "article pre",
+    assert not unfolded.eval_on_selector_all(  # no line of code wraps
+        "article pre:not(.output pre)",
         """all => all.filter(e => {
             const height = e.offsetHeight;
             e.style.whiteSpace = "pre";

@@ -20,7 +20,8 @@ PDF = BUILD / "eoq-companion.pdf"
 _FOOTER = '<div class="pageNumber" style="width:100%;text-align:center;font-size:9px"></div>'
 _STYLE = """
 body { display: block; }
-.eoq-chapter + .eoq-chapter, #contents { break-before: page; }
+.eoq-chapter + .eoq-chapter { break-before: page; }
+.eoq-contents { break-inside: avoid; }
 .eoq-contents ul { margin: 0; padding: 0; list-style: none; }
 .eoq-contents ul ul { padding-left: 1.6rem; font-size: 0.92em; }
 .eoq-contents a { color: inherit; text-decoration: none; }
