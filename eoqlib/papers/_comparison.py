@@ -210,7 +210,7 @@ def _marked(cell: Mapping[Any, Any]) -> str:
     """A printed number, with the colour and the mark of its verdict."""
     verdict = cell["verdict"]
     why = ". ".join(filter(None, [f"{verdict}: {cell['reason']}", cell["refutation"]]))
-    mark = f"<small>{MARKS[verdict]}\xa0</small>" if MARKS[verdict] else ""
+    mark = f"<sup>{MARKS[verdict]}\xa0</sup>" if MARKS[verdict] else ""
     about = f'class="eoq-number" title="{escape(why)}" {_tint(verdict)}'
     return f"<td {about}>{mark}{escape(cell['printed'])}</td>"
 
