@@ -118,7 +118,7 @@ def test_the_headline():
     matched = results[results.verdict.isin(MATCHES)]
     counts = len(results), len(matched), (results.verdict == "reproduced").sum()
     assert counts == (911, 685, 202)
-    assert matched.reason.str.contains("(fitted", regex=False).sum() == 268
+    assert matched.reason.str.contains("(fitted", regex=False).sum() == 271
 
 
 @pytest.mark.parametrize(
@@ -179,6 +179,7 @@ def test_refutations():
         (("Table 4.3.1", "I = 0.05", "n"), False),
         (("Table 4.3.2", "M = 0.5", "n"), False),
         (("Table 4.3.2", "M = 0.7", "n"), True),  # by the limit on n
+        (("Table 4.3.9", "w₂ = 0.8", "T₁"), True),  # by the n at which it is computed
         (("Table 4.2.8", "θ = 0.4", "profit"), True),  # by the sign of μ
         (("Table 4.2.8", "θ = 0.1", "profit"), True),
     ],

@@ -66,7 +66,7 @@ def test_section_5_alone_settles_mehta_s_constant():
 def test_what_the_recovered_calculations_predict():
     counts = controls.held_out().query("paper in [@ROY.name, @MEHTA.name]")
     assert counts[["choices", "fixed_by", "tested_on", "matched"]].to_numpy().tolist() == [
-        [6, 4, 45, 37],
-        [12, 41, 27, 21],
-        [9, 7, 45, 44],
+        [7, 4, 45, 37],
+        [13, 41, 27, 21],
+        [10, 7, 45, 44],
     ]

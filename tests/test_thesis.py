@@ -108,3 +108,9 @@ def test_section_4_2_s_base_row_is_refuted_by_printed_numbers_alone():
 def test_what_the_recovered_calculations_predict():
     counts = controls.held_out().query("paper == @PAPER.name").iloc[:, 2:]
     assert counts.to_numpy().tolist() == [[13, 14, 38, 37], [3, 3, 1, 0], [8, 10, 105, 69]]
+
+
+def test_section_4_2_s_last_cycle_pays_for_its_goods_in_the_audit():
+    """As printed, the formulas give 2 orders and a profit of over a million."""
+    base_row = numbers("Table 4.2.1").query("row == 'I = 0.05'").set_index("column").equations
+    assert (base_row["n"], round(base_row["profit"])) == (10, 295634)

@@ -148,6 +148,7 @@ def _recompute(table: str, row: str, shown: Shown, alter: Alter = unchanged) -> 
 _RUNNING_TOTALS = Recovery(
     "The sum of running totals, at the printed n",
     (
+        "n is read from each row",
         "holding and shortage costs are left out",
         "purchases are added up over K = 0, 0.1, ..., 0.9, where the paper takes one best K",
         "each is added twice, once for each class of cost",

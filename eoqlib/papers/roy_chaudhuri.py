@@ -233,6 +233,7 @@ _SHARED_CHOICES = (
     "the external inflation rate is 0, where the paper states 0.14",
     "every cost but that of ordering is counted for only one cycle",
     "that cycle is the one that ends at time 0",
+    "n is read from each row of Table II",
     "the row c₁₂ +20% has n = 11, as its T implies, where 12 is printed",
 )
 _ODD_T = "(row == 'c₁₂ +20%' and column == 'T')"  # the T that implies another n

@@ -36,13 +36,18 @@ def curvature(model: StochasticInflation, n: int, x: Values, case: int) -> Value
     return -(2 * charge + stock - s) * K1
 
 
-def run(model: StochasticInflation, n: Iterable[int] = range(2, 151)) -> Outcome:
+def run(
+    model: StochasticInflation, n: Iterable[int] = range(2, 151), *, full_last_lot: bool = False
+) -> Outcome:
     """The best of these n in each case, and then the case with more profit; case 2 if they tie.
 
     Where (4.2.3) has no root up to T, the thesis takes T₁ = T. It gives no rule for the other
     limits of the two cases, and we treat them in the same way. Both conditions divide by K₁,
     which is 0 for one cycle, so n starts at 2. The steps also hold ``case``, ``T₁``, and
     ``root``, which is False where T₁ is a limit.
+
+    In (4.2.1) and (4.2.2) the last cycle buys stock for T₁. With ``full_last_lot`` it buys for
+    T, as in the thesis's purchase cost C_p. The audit reads it in that way.
 
     >>> found = run(eoqlib.example("stochastic-inflation-4.2.1"))
     >>> found.n, round(found.value)
@@ -56,7 +61,7 @@ def run(model: StochasticInflation, n: Iterable[int] = range(2, 151)) -> Outcome
     counts = check_n(list(n), LIMIT).tolist()
     if min(counts, default=0) < 2:
         raise ValueError(f"n must hold numbers from 2 up, since K₁ is 0 at n = 1, not {n!r}")
-    table = _procedure_table(model, counts)
+    table = _procedure_table(model, counts, full_last_lot=full_last_lot)
     table = table.assign(k=table["T₁"] / table["T"], value=table.profit)
     columns = ["n", "k", "value", "case", "T₁", "root"]
     steps = [dict(zip(columns, row, strict=True)) for row in table[columns].itertuples(index=False)]

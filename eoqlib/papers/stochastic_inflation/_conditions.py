@@ -22,7 +22,9 @@ def residual(x: Values, model: StochasticInflation, sums: Sums, case: int) -> Ar
     return left + (2 * charge + s) * x - (right + charge * M)
 
 
-def solve_case(model: StochasticInflation, n: Array, sums: Sums, case: int) -> pd.DataFrame:
+def solve_case(
+    model: StochasticInflation, n: Array, sums: Sums, case: int, *, full_last_lot: bool
+) -> pd.DataFrame:
     """For each n that allows the case, the T₁ that meets its condition, and the printed profit.
 
     Where the condition has no root, T₁ is a limit of the case and ``root`` is False.
@@ -34,7 +36,7 @@ def solve_case(model: StochasticInflation, n: Array, sums: Sums, case: int) -> p
     for i in np.flatnonzero(has_root):
         one = Sums(*(s[i] for s in sums))
         x[i] = brentq(residual, low[i], high[i], args=(model, one, case), xtol=1e-13)
-    earned = profit(model, sums, x, case, x)
+    earned = profit(model, sums, x, case, sums.T if full_last_lot else x)
     table = pd.DataFrame(
         {"n": n, "case": case, "T": sums.T, "T₁": x, "profit": earned, "root": has_root}
     )

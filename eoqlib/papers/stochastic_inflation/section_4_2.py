@@ -66,11 +66,14 @@ def printed_table(
     return pd.concat(cases, ignore_index=True)
 
 
-def _procedure_table(model: StochasticInflation, n: Iterable[int] = range(2, 151)) -> pd.DataFrame:
+def _procedure_table(
+    model: StochasticInflation, n: Iterable[int] = range(2, 151), *, full_last_lot: bool
+) -> pd.DataFrame:
     """For each n and each case, the T₁ of the thesis's own procedure, and the printed profit."""
     m = counts(n)
     sums = _printed_sums(model, m)
-    return pd.concat([solve_case(model, m, sums, case) for case in (1, 2)], ignore_index=True)
+    cases = [solve_case(model, m, sums, case, full_last_lot=full_last_lot) for case in (1, 2)]
+    return pd.concat(cases, ignore_index=True)
 
 
 def _search_range(model: StochasticInflation, n: int, case: int) -> tuple[float, float]:
@@ -118,7 +121,7 @@ _RUN_AS = {
 } | {f"μ = {label}": f"μ = {used}" for label, used in zip(_MEANS, _MEANS[::-1], strict=True)}
 _HOW = "the last cycle undiscounted, at the printed n and case"
 _REVERSED = "the sign of μ is reversed, σ² is taken as σ"
-_table = cache(_procedure_table)
+_table = cache(partial(_procedure_table, n=range(2, 201), full_last_lot=True))
 
 
 def stated_model(row: str, base: StochasticInflation = _BASE) -> StochasticInflation:
@@ -138,8 +141,8 @@ def recompute(
 ) -> Row:
     """A row of this section computed again, for the audit.
 
-    The equations are solved by the thesis's own procedure. That gives one printed n, and
-    maximising them exactly gives none.
+    The equations are solved by the thesis's own procedure, with the last cycle buying for T as in
+    its purchase cost C_p. Maximising them exactly gives no printed n.
     """
     model = alter(model)
     n, case = int(shown["n"]), 1 if float(shown["T₁"]) > model.credit_period else 2
@@ -154,8 +157,12 @@ def recompute(
     recovered["% change"] = percent_change(recovered["profit"], base["profit"])
 
     fits = [_REVERSED] if row.startswith("θ") else [_REVERSED, "θ is 0.2, not the stated 0.1"]
+    note = ""
     if _RUN_AS.get(row, row) != row:
         fits.append(f"the row is run as {_RUN_AS[row]}")
+        note = f"the recovered line is run as {_RUN_AS[row]} (fitted)"
+    if row == "θ = 0.1":
+        note += ", and so is every row of Tables 4.2.1 to 4.2.7"
     fitted = dict.fromkeys(("profit", "% change"), ", ".join(fits))
     fitted["T₁"] = f"the search for T₁ starts at {'M + (T - M)/n' if case == 1 else 'M/n'}"
     return Row(
@@ -166,9 +173,7 @@ def recompute(
         fitted=fitted,
         follows=follows(shown, _search_range(model, n, case), _BASE_PROFIT),
         given={"n": n},
-        note=f"the recovered line is run as {_RUN_AS[row]} (fitted)"
-        if _RUN_AS.get(row, row) != row
-        else "",
+        note=note,
     )
 
 
@@ -185,6 +190,5 @@ def _example_row(model: StochasticInflation, row: str, shown: Shown, n: int, cas
         recovered = recovered_row(model, n, case, stop)
         end = "lower" if limit == low else "upper"
         fitted["T₁"] = f"the search for T₁ from {low:g} to {high:g} stops at its {end} end"
-    note = f"the recovered T₁ is where {fitted['T₁']} (fitted)" if fitted else ""
     printed = richest(allowed)
-    return Row(printed, recovered, _HOW, fitted=fitted, follows=derived, given={"n": n}, note=note)
+    return Row(printed, recovered, _HOW, fitted=fitted, follows=derived, given={"n": n})

@@ -147,6 +147,8 @@ def recompute(
         "it is run as I_r = 0.01": ["profit", "% change"] if is_relabelled else [],
     }
     matched = [c for c in shown if c not in missed(recovered)]
+    if "n" in matched:  # T₁ is computed at that n, so it rests on whatever n does
+        needs = {what: [*lost, "T₁"] if "n" in lost else lost for what, lost in needs.items()}
     fitted = {c: ", ".join(what for what in needs if c in needs[what]) for c in matched}
     if table.startswith("Example"):
         how += f"; {fitted.pop('profit', _VARIANCES)} (fitted to this number)"
