@@ -82,7 +82,8 @@ def landscape(
     is_free = model._only_k is None
     _, panels = _style.panels(ax, 2, 4.8) if is_free else _style.panels(ax, 1, _style.HEIGHT)
     curve = eoqlib.sweep(model, n).set_index("n").value
-    by_n({"best k for each n": curve}, label, maximise=model.maximise, ax=panels[0])
+    name = f"{'profit' if model.maximise else 'cost'} at the best k"
+    by_n({name: curve}, label, maximise=model.maximise, ax=panels[0])
     if not is_free:
         return
     k, lower = np.linspace(0, 1, 101), panels[1]

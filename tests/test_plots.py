@@ -48,7 +48,8 @@ def test_landscape(model):
     plots.landscape(model, range(5, 26), printed_k=0.9)
     (upper, lower), best = plt.gcf().axes, eoqlib.solve(model)
     expected = [(n, eoqlib.solve(model, n).value) for n in range(5, 26)]
-    assert curve(upper, "best k for each n") == pytest.approx(np.array(expected))
+    name = "profit at the best k" if model.maximise else "cost at the best k"
+    assert curve(upper, name) == pytest.approx(np.array(expected))
     assert upper.lines[1].get_xydata()[0] == pytest.approx([best.n, best.value])
     k, values = curve(lower, f"n = {best.n}").T
     assert values == pytest.approx(model.value(best.n, k))
@@ -197,7 +198,7 @@ def test_the_plots_take_a_custom_model(shortage_cost):
     )  # fmt: skip
     plots.landscape(own, range(1, 12))
     assert len(plt.gcf().axes) == (2 if shortage_cost else 1)
-    assert curve(plt.gcf().axes[0], "best k for each n")[:, 1].min() == eoqlib.solve(own).value
+    assert curve(plt.gcf().axes[0], "cost at the best k")[:, 1].min() == eoqlib.solve(own).value
     plots.tornado(own)
     left = plt.gcf().axes[0]
     names = [label.get_text() for label in left.get_yticklabels()]

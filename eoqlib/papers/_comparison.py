@@ -172,9 +172,9 @@ class _Grid:
         return least if least in self.labels[1:-1] else ""
 
     def _places(self, column: str) -> int:
-        """As many decimals as the column is printed with, and enough for four digits."""
+        """The most decimals that the column is printed with, and enough for four digits."""
         texts = [cell["printed"] for (_, c), cell in self.printed.items() if c == column]
-        places = round(median(-log10(last_place(text)) for text in texts))
+        places = round(max(-log10(last_place(text)) for text in texts))
         size = median([abs(row.get(column, 0)) for row in self.numbers.values()])
         return 0 if column == "n" else max(places, 3 - floor(log10(size)) if size > 1e-4 else 0)
 

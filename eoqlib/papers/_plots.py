@@ -114,7 +114,7 @@ def _rows_of_arrows(
     parts = sorted(parts, key=lambda part: -np.ptp(part.numbers.corrected.to_numpy()))
     same_settings = len({part.settings for part in parts}) == 1
     names = [_row_name(part, with_settings=not same_settings) for part in parts]
-    row_height = 0.48 if any(name.count("\n") > 1 for name in names) else 0.37  # inches
+    row_height = 0.185 * max(2, *(len(name.splitlines()) for name in names))  # inches
     _, (ax,) = _style.panels(given, 1, 1.25 + row_height * len(parts))
     for row, part in enumerate(parts):
         for reading, style in _ARROWS.items():
