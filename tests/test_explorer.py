@@ -236,8 +236,9 @@ def test_the_front_picture_s_advice_leads_to_the_best_plan(visit, small_site, in
     }
     for _ in shop.ORDERS + shop.SHARES:
         if advice := re.search(r", so (.*)\.", sentence.inner_text()):
-            slider, key = moves[advice[1]]
-            slider.press(key)
+            for step in advice[1].split(" and "):
+                slider, key = moves[step]
+                slider.press(key)
     expect(sentence).to_contain_text("This is the best plan")
     best = eoqlib.solve(shop.SHOP.replace(net_discount_rate=-np.log(1 + inflation)))
     settings = [str(best.n), f"{round(20 * best.k) / 20:.0%}", f"{inflation:.0%} a year"]

@@ -37,8 +37,10 @@ document.querySelectorAll(".eoq-explorer").forEach((explorer) => {
     const shown = current();
     explorer.classList.toggle("eoq-waiting", !shown);
     if (!shown) return;
-    const cells = explorer.querySelectorAll("tbody tr:last-child td");
-    shown.numbers.forEach((number, i) => (cells[i + 1].textContent = number));
+    const rows = explorer.querySelectorAll("tbody tr");
+    [base(), shown].forEach(({ numbers }, row) =>
+      numbers.forEach((number, i) => (rows[row].cells[i + 1].textContent = number)),
+    );
     const [before, after] = [base().stock, shown.stock];
     drawStock({
       xRange: range([...before, ...after], 0),
@@ -60,7 +62,8 @@ document.querySelectorAll(".eoq-explorer").forEach((explorer) => {
     Object.assign(yourN, { max: most, value: n });
     Object.assign(yourK, { max: shares.length - 1, value: nearest });
     eoq.label(yourN, n);
-    eoq.label(yourK, shares[nearest].toFixed(3));
+    const alike = shares.filter((share) => share.toFixed(3) === shares[nearest].toFixed(3));
+    eoq.label(yourK, shares[nearest].toFixed(alike.length > 1 ? 5 : 3));
 
     const loss = lossAt(n, losses[nearest]);
     const amount = eoq.number(loss, loss < 100 ? 2 : 0);

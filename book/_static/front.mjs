@@ -63,7 +63,7 @@ document.querySelectorAll(".eoq-front").forEach((picture) => {
     });
   }
 
-  /** How far the plan is from the best, and which slider would save more. */
+  /** How far the plan is from the best, and which way each slider should move. */
   function verdict(costs, plan, best) {
     const cost = (i, j) => total(costs[i][j]);
     const [yours, least] = [cost(plan.orders, plan.share), cost(best.orders, best.share)];
@@ -74,11 +74,10 @@ document.querySelectorAll(".eoq-front").forEach((picture) => {
         ? "This is the best plan: it buys earlier, because prices are rising."
         : "This is the best plan. Now see what more inflation does.";
     }
-    const ordersSaveMore = cost(best.orders, plan.share) <= cost(plan.orders, best.share);
-    let advice = plan.share < best.share ? "stay in stock for longer" : "let the shelf empty sooner";
-    if (shareRight || (!ordersRight && ordersSaveMore)) {
-      advice = plan.orders < best.orders ? "order more often" : "order less often";
-    }
+    const advice = [
+      !ordersRight && (plan.orders < best.orders ? "order more often" : "order less often"),
+      !shareRight && (plan.share < best.share ? "stay in stock for longer" : "let the shelf empty sooner"),
+    ].filter(Boolean).join(" and ");
     const excess = yours / least - 1;
     const gap = excess < 0.01 ? "within 1% of" : `${percent(excess)} more than`;
     return `This plan costs ${eoq.number(yours)}, ${gap} the best, so ${advice}.`;

@@ -1,12 +1,20 @@
 // Marks each table that is wider than the screen, so that the style sheet can say so.
 addEventListener("DOMContentLoaded", () => {
+  const boxes = ".eoq-table, .pst-scrollable-table-container";
   const watcher = new ResizeObserver((changes) => {
     for (const { target } of changes) {
-      const box = target.closest(".eoq-table");
+      const box = target.closest(boxes);
       requestAnimationFrame(() => box.classList.toggle("eoq-wide", box.scrollWidth > box.clientWidth));
     }
   });
-  document.querySelectorAll(".eoq-table, .eoq-table table").forEach((e) => watcher.observe(e));
+  document.querySelectorAll(`${boxes}, :is(${boxes}) table`).forEach((e) => watcher.observe(e));
+});
+
+// Lets a parameter's name break after an underscore, so that its column fits a phone.
+addEventListener("DOMContentLoaded", () => {
+  for (const cell of document.querySelectorAll(".eoq-table td, .eoq-table td code")) {
+    if (/^\w+$/.test(cell.innerHTML)) cell.innerHTML = cell.innerHTML.replaceAll("_", "_<wbr>");
+  }
 });
 
 // Puts one switch in place of the folding boxes that hold the readings of a paper's tables.

@@ -24,6 +24,7 @@ class Explorer:
     #: Values that the chapter's exercises give to one parameter. They join its slider.
     values: dict[str, list[float]] = field(default_factory=dict)
     #: The exercises' other problems: for each slider's title, each position's label and changes.
+    #: A slider is compared with ``model``, unless one of its own labels names the base case.
     others: dict[str, dict[str, dict[str, Any]]] = field(default_factory=dict)
 
 
@@ -48,7 +49,7 @@ EXPLORERS = {
     "uthayakumar-geetha-1": Explorer(
         eoqlib.example("uthayakumar-geetha-1"),
         {"fresh_time": [0, 0.1, 0.2, 0.3, 1]},
-        {"back to the textbook": {"δ = 1, and θ = b = R = 0": _TEXTBOOK}},
+        {"Exercise 3: back to the textbook": {"δ = 1, and θ = b = R = 0": _TEXTBOOK}},
     ),
     "roy-chaudhuri": Explorer(
         eoqlib.example("roy-chaudhuri"),
@@ -62,11 +63,11 @@ EXPLORERS = {
         eoqlib.example("mehta-shah").replace(horizon=10),
         {"horizon": [0.5]},
         {
-            "order cost, over half a year": {
-                f"H = 0.5, A = {cost}": {"horizon": 0.5, "order_cost": cost}
-                for cost in (100, 1, 0.1, 0.01, 0.0046, 0.001)
+            "Exercise 1: order cost, over half a year": {
+                f"A = {cost}" + f" ({BASE})" * (cost == 100): {"horizon": 0.5, "order_cost": cost}
+                for cost in (0.001, 0.0046, 0.01, 0.1, 1, 100)
             },
-            "growth that cancels discounting": {
+            "Exercise 3: growth that cancels discounting": {
                 "i₁ = 0.14, b = 0.06": {"internal_inflation": 0.14, "demand_growth": 0.06}
             },
         },
@@ -74,7 +75,7 @@ EXPLORERS = {
     "stochastic-inflation-4.2.1": Explorer(
         eoqlib.example("stochastic-inflation-4.2.1"),
         others={
-            "variance of inflation": {
+            "Exercise 1: variance of inflation": {
                 f"σ² = {variance}": {"inflation": Normal(mean=0.08, variance=variance)}
                 for variance in (0.01, 0.0036, 0)
             }
@@ -84,10 +85,10 @@ EXPLORERS = {
         eoqlib.example("stochastic-inflation-4.3.1"),
         {"interest_charged": [0.2, 0.25]},
         {
-            "order of the periods": {
+            "Exercise 1: order of the periods": {
                 "swapped": {"inflation": [replace(_LATE, start=0), replace(_EARLY, start=10)]}
             },
-            "uniform inflation, redrawn": {
+            "Exercise 4: uniform inflation, redrawn": {
                 f"every {years} years" if years > 1 else "every year": {
                     "inflation": _redrawn(years)
                 }
@@ -117,7 +118,8 @@ def sliders(explorer: Explorer) -> dict[str, Slider]:
         found[name] = {label: model.replace(**{name: value}) for _, label, value in stops}
     for title, stops_by_label in explorer.others.items():
         changed = {label: model.replace(**changes) for label, changes in stops_by_label.items()}
-        found[title] = {BASE: model, **changed}
+        has_base = any(BASE in label for label in changed)
+        found[title] = changed if has_base else {BASE: model, **changed}
     return found
 
 

@@ -19,6 +19,10 @@ _REPAIRS = {
     r'(search-button-field[^"]*") title="Search" aria-label="Search"': r"\1",
     r' aria-label="Toggle hidden content"': "",
     r'<summary>(?=<span class="toctree-toggle")': '<summary aria-label="Pages under this one">',
+    # A line may otherwise break between a formula and the punctuation that touches it.
+    r'\(?<span class="math [^"]*">[^<]*</span>[,.;:?)]*': (
+        r'<span class="eoq-unbroken">\g<0></span>'
+    ),
 }
 _UNUSED_FILES = [
     "**/*.map",
