@@ -10,10 +10,10 @@ addEventListener("DOMContentLoaded", () => {
   document.querySelectorAll(`${boxes}, :is(${boxes}) table`).forEach((e) => watcher.observe(e));
 });
 
-// Lets a parameter's name break after an underscore, so that its column fits a phone.
+// Lets a parameter's name or unit break after an underscore or a slash, so that its table fits a phone.
 addEventListener("DOMContentLoaded", () => {
   for (const cell of document.querySelectorAll(".eoq-table td, .eoq-table td code")) {
-    if (/^\w+$/.test(cell.innerHTML)) cell.innerHTML = cell.innerHTML.replaceAll("_", "_<wbr>");
+    if (/^[\w/]+$/.test(cell.innerHTML)) cell.innerHTML = cell.innerHTML.replace(/[_/]/g, "$&<wbr>");
   }
 });
 
