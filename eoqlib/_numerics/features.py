@@ -1,0 +1,117 @@
+"""Where a function of one variable has steps, kinks and narrow bumps.
+
+Any rule of integration steps over a feature that falls between its nodes: ``quad`` misses one
+day's promotion in three years. So we fit panels once over the whole range, and test them against
+4,608 samples. Later integrals start from these panels' edges. They then miss nothing, and they
+need not hunt for each step of a table again, which takes about 25 rounds of splitting.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+from numpy.polynomial import Legendre, Polynomial
+from scipy.interpolate import PPoly
+
+from eoqlib._numerics import Array
+from eoqlib._numerics.panels import DEGREE, PROBES, RULE, Panels
+
+Curve: TypeAlias = Callable[[Array], Array]
+
+#: Shares of the range: evenly spread, and crowded towards the start.
+SAMPLES = np.sort(np.append((np.arange(4096) + 0.5) / 4096, np.geomspace(1e-9, 0.05, 512)))
+_MOST_SOUGHT = 2000  # breaks in one round; a function with more is probably noise
+
+# Row i is the Legendre polynomial of degree i on [0, 1], as coefficients of 1, x, x²...
+_TO_POWERS = np.zeros((DEGREE + 1, DEGREE + 1))
+for _i in range(DEGREE + 1):
+    _TO_POWERS[_i, : _i + 1] = Legendre.basis(_i, domain=[0, 1]).convert(kind=Polynomial).coef
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A function as one polynomial on each panel."""
+
+    panels: Panels
+    #: Whether it has a step, a kink or a narrow bump, other than at its start.
+    is_sudden: bool
+
+    @property
+    def cuts(self) -> Array:
+        """The points at which one panel meets the next."""
+        return self.panels.low[1:]
+
+    @property
+    def mean(self) -> float:
+        return self.panels.totals(self.panels.values).sum() / self.panels.width.sum()
+
+    def curve(self) -> Curve:
+        """The polynomials, as a function of rows of points. A row may not straddle a cut."""
+        return _curve(self.panels)
+
+
+def fit(f: Curve, begin: float, end: float) -> Fit:
+    """Fit f, which may be infinite at ``begin``."""
+    x = begin + (end - begin) * SAMPLES
+    sampled, has_break = f(x), False
+    ends = np.array([begin, end])
+    panels = Panels(np.zeros(2, dtype=int), ends, lambda _, points: f(points)[None], ends[:1])
+    while True:
+        rough, at = panels.rough(), np.full(len(panels.low), np.nan)
+        # Beside the start, a panel is more likely to be rough because f is infinite there.
+        sought = rough & (panels.low - begin >= panels.width)
+        if 0 < sought.sum() <= _MOST_SOUGHT:
+            at[sought] = _breaks(f, panels.low[sought], panels.width[sought])
+            has_break |= not np.isnan(at).all()
+        if not (panels.split(rough, at) or _split_at_missed_samples(panels, x, sampled)):
+            break
+    is_narrow = panels.width < 0.03 * (panels.low - begin)
+    return Fit(panels, has_break or bool(is_narrow.any()))
+
+
+def _breaks(f: Curve, low: Array, width: Array) -> Array:
+    """The position of a step or a kink in each panel, or NaN where none is found.
+
+    We look at nine points, keep the three neighbours that are furthest from a straight line, and
+    look again between those, until floats run out.
+    """
+    rows, grid = np.arange(len(low)), np.linspace(0, 1, 9)
+    left, right = low + width * PROBES[0], low + width * PROBES[1]
+    bends = []
+    for _ in range(24):
+        x = left[:, None] + (right - left)[:, None] * grid
+        heights = f(x)
+        bend = abs(np.diff(heights, 2))
+        sharpest = bend.argmax(axis=1)
+        left, right = x[rows, sharpest], x[rows, sharpest + 2]
+        bends.append(bend[rows, sharpest])
+    # Four looks shrink a smooth curve's bend 65,536 times, a kink's 256 times, and a step's not.
+    is_sharp = (bends[9] > bends[5] / 4096) & (bends[9] > 1e-13 * abs(heights).max(axis=1))
+    is_inside = (low + 1e-9 * width < left) & (right < low + (1 - 1e-9) * width)
+    return np.where(is_sharp & is_inside, right, np.nan)
+
+
+def _split_at_missed_samples(panels: Panels, x: Array, sampled: Array) -> bool:
+    """A sample that the polynomials miss shows a feature between their nodes."""
+    panel = np.searchsorted(panels.low, x, side="right") - 1
+    error = abs(_curve(panels)(x[:, None])[:, 0] - sampled) * panels.width[panel]
+    is_missed = (error > 1e-7 * panels.totals(panels.values).sum()) & (x > panels.low[panel])
+    at = np.full(len(panels.low), np.nan)
+    at[panel[is_missed]] = x[is_missed]
+    return panels.split(~np.isnan(at), at)
+
+
+def _curve(panels: Panels) -> Curve:
+    # Panel i is stretched over [i, i + 1], since powers of a tiny width would underflow.
+    low, width = panels.low, panels.width
+    powers = (panels.values[0] @ RULE.to_series.T) @ _TO_POWERS
+    pieces = PPoly(powers.T[::-1], np.arange(len(low) + 1))
+
+    def curve(x: Array) -> Array:
+        # The row's middle picks the panel, so rounding cannot carry a point across a step.
+        middle = x.mean(axis=-1, keepdims=True)
+        panel = np.maximum(np.searchsorted(low, middle, side="right") - 1, 0)
+        return pieces(panel + np.clip((x - low[panel]) / width[panel], 0, 1 - 1e-11))
+
+    return curve

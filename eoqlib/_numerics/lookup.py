@@ -1,0 +1,69 @@
+"""Integrals on either side of any point, read off the polynomials of some panels."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from eoqlib._numerics import Array
+from eoqlib._numerics.groups import sum_of_earlier, sum_of_later
+from eoqlib._numerics.panels import DEGREE, RULE, Panels
+
+
+def _to_mean(end: int) -> Array:
+    """Turns values at the nodes into the series for their mean between u and an end, -1 or 1.
+
+    A mean times a width keeps its digits over a tiny part of a panel, where the difference of
+    two integrals would not.
+    """
+    integrals = legendre.legint(RULE.to_series, lbnd=end)
+    distance = [-end, 1]  # u - end
+    return np.array([legendre.legdiv(integral, distance)[0] for integral in integrals.T])
+
+
+_MEAN_BEFORE, _MEAN_AFTER = _to_mean(-1), _to_mean(1)
+
+
+class Lookup:
+    """Integrates the functions ``before`` up to a point, and those ``after`` from that point on.
+
+    Each function is named, and is given by its values at the panels' nodes.
+    """
+
+    def __init__(
+        self, panels: Panels, before: Mapping[str, Array], after: Mapping[str, Array]
+    ) -> None:
+        self._names = [*before, *after]
+        self._is_before = np.array([name in before for name in self._names])
+        self._low, self._high = panels.low, panels.high
+        # Interval i has the panels from _first[i] up to, but not including, _first[i + 1].
+        self._first = np.searchsorted(panels.interval, np.arange(panels.interval[-1] + 2))
+        self._halvings = int(np.diff(self._first).max() - 1).bit_length()
+
+        means = [f @ _MEAN_BEFORE for f in before.values()]
+        means += [f @ _MEAN_AFTER for f in after.values()]
+        self._means = np.stack(means, axis=1)  # by panel, function and term
+        earlier = np.array([panels.totals(f) for f in before.values()])
+        later = np.array([panels.totals(f) for f in after.values()])
+        others = sum_of_earlier(earlier, panels.interval), sum_of_later(later, panels.interval)
+        self._other_panels = np.concatenate(others).T.copy()  # by panel and function
+
+    def __call__(self, interval: Array, x: Array) -> dict[str, Array]:
+        """Each function's integral, for each pair of an interval and a point in it."""
+        panel = self._panel_of(interval, x)
+        low, high = self._low[panel], self._high[panel]
+        terms = legendre.legvander(2 * (x - low) / (high - low) - 1, DEGREE)
+        mean = np.einsum("ijk,ik->ij", self._means[panel], terms)
+        width = np.where(self._is_before, (x - low)[:, None], (high - x)[:, None])
+        integrals = self._other_panels[panel] + mean * width
+        return dict(zip(self._names, integrals.T, strict=True))
+
+    def _panel_of(self, interval: Array, x: Array) -> Array:
+        """A binary search among each interval's own panels."""
+        first, beyond = self._first[interval], self._first[interval + 1]
+        for _ in range(self._halvings):
+            middle = (first + beyond) // 2
+            is_reached = self._low[middle] <= x
+            first = np.where(is_reached, middle, first)
+            beyond = np.where(is_reached, beyond, middle)
+        return first
