@@ -1,0 +1,33 @@
+"""Telling a reader things while the library works: warnings, and progress."""
+
+import inspect
+import os
+import sys
+import time
+import warnings
+
+_PATIENCE = 5.0  # seconds of the processor's time, so that a busy machine makes no more noise
+
+
+def warn(message: str) -> None:
+    """A warning that points at the reader's own line, however deep in the library it arises."""
+    frame, depth = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").split(".")[0] in ("eoqlib", "dataclasses"):
+        frame, depth = frame.f_back, depth + 1
+    warnings.warn(message, stacklevel=depth)
+
+
+class Progress:
+    """Says how a long job is going, every few seconds. A short job says nothing.
+
+    Setting the environment variable EOQLIB_QUIET silences it.
+    """
+
+    def __init__(self) -> None:
+        self._last_spoke = time.process_time()
+
+    def __call__(self, state: str) -> None:
+        if time.process_time() - self._last_spoke >= _PATIENCE:
+            self._last_spoke = time.process_time()
+            if not os.environ.get("EOQLIB_QUIET"):
+                print(f"eoqlib is still working: {state}", file=sys.stderr, flush=True)
