@@ -1,9 +1,7 @@
 """Parameter declarations, and the checks and messages that come from them."""
 
-import difflib
 import inspect
 import math
-import unicodedata
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import MISSING, Field, dataclass, field, fields
 from decimal import Decimal
@@ -13,7 +11,8 @@ from typing import Any, Self, TypeVar, dataclass_transform
 
 import numpy as np
 
-from eoqlib.models._integrals import Array
+from eoqlib._numerics import Array
+from eoqlib.models._names import hint
 
 T = TypeVar("T")
 
@@ -35,8 +34,8 @@ class Range:
         except OverflowError:
             number = math.inf
         if not (math.isfinite(number) and self.holds(number)):
-            hint = _instead_of_infinity(name) if number == math.inf else ""
-            raise ValueError(f"{name} must be {self.words}, not {value}{hint}")
+            advice = _instead_of_infinity(name) if number == math.inf else ""
+            raise ValueError(f"{name} must be {self.words}, not {value}{advice}")
         return number
 
 
@@ -134,28 +133,18 @@ def _undeclared(kind: Any) -> str:
 def check_names(
     kind: Any, names: Iterable[str], error: type[Exception] = ValueError, also: Collection[str] = ()
 ) -> None:
-    """Refuse a name that is not a parameter, pointing to the one that was probably meant."""
-    known = declared(kind)
+    """Refuse a name that is neither one of a class's parameters nor one of ``also``."""
+    if not (names := list(names)):
+        return
+    symbols = {name: p.symbol for name, p in declared(kind).items()} | dict.fromkeys(also, "")
     for name in names:
-        if name in known or name in also:
-            continue
-        by_symbol = {_spelt(spec.symbol): ours for ours, spec in known.items()}
-        if ours := by_symbol.get(_spelt(str(name))):
-            hint = f" The paper's {known[ours].symbol} is called {ours!r} here."
-        elif near := difflib.get_close_matches(str(name), [*known, *also], n=1):
-            hint = f" Did you mean {near[0]!r}?"
-        else:
-            hint = ""
-        raise error(
-            f"{kind.__name__} has no parameter {name!r}.{hint} "
-            f"Its parameters are {', '.join([*known, *also])}."
-        )
-
-
-def _spelt(symbol: str) -> str:
-    """One spelling for a symbol: θ is theta, c₁₁ is c11, t_d is td."""
-    plain = unicodedata.normalize("NFKC", symbol).replace("_", "")
-    return "".join(c if c.isascii() else unicodedata.name(c, c).split()[-1].lower() for c in plain)
+        if name not in symbols:
+            sentences = [
+                f"{kind.__name__} has no parameter {name!r}.",
+                hint(str(name), symbols),
+                f"Its parameters are {', '.join(symbols)}.",
+            ]
+            raise error(" ".join(filter(None, sentences)))
 
 
 def check_n(n: Any, limit: int) -> Array:

@@ -1,0 +1,74 @@
+"""What to tell a reader who gives a name that a model does not have."""
+
+import unicodedata
+from collections.abc import Iterable, Mapping
+from difflib import SequenceMatcher
+
+# Each entry is some names that readers try, and what to do instead.
+_NOT_MODELLED = [
+    (
+        ["lead_time", "delivery_time", "delivery_lag"],
+        "A lead time is not modelled. A fixed one changes no cost, so solve without it, and place "
+        "each order that long before its delivery.",
+    ),
+    (
+        ["min_order", "max_order", "minimum_order", "maximum_order", "moq", "capacity"],
+        "Limits on an order's size are not modelled. Take the best row of eoqlib.sweep(model) "
+        "whose order_quantity is within them, and check the later lots with eoqlib.simulate.",
+    ),
+    (
+        ["shelf_life", "expiry", "expiry_date", "lifetime"],
+        "An expiry date is not modelled. Take the best row of eoqlib.sweep(model) in which stock "
+        "lasts no longer than that.",
+    ),
+    (
+        ["price", "selling_price", "credit_period", "interest_earned", "interest_charged"],
+        "Only StochasticInflation has a selling price and trade credit.",
+    ),
+    (
+        ["price_breaks", "quantity_discount", "bulk_price"],
+        "Price breaks are not modelled. Solve with each unit_cost in turn, and keep the rows of "
+        "eoqlib.sweep(model) whose order_quantity earns that price.",
+    ),
+    (
+        ["production_rate", "supply_rate"],
+        "A rate of production is not modelled: each lot arrives at once. The library stockpyl "
+        "has the classic production lot.",
+    ),
+    (
+        ["demand_sd", "demand_std", "demand_variance", "safety_stock", "service_level"],
+        "Random demand is not modelled. Use its mean here, and see the library stockpyl for "
+        "safety stock.",
+    ),
+]
+
+
+def hint(name: str, symbols: Mapping[str, str]) -> str:
+    """A sentence on an unknown name, or "". ``symbols`` maps the known names to their symbols."""
+    for ours, symbol in symbols.items():
+        if symbol and _spelt(symbol) == _spelt(name):
+            return f"The paper's {symbol} is called {ours!r} here."
+    if near := misspelling_of(name, symbols):
+        return f"Did you mean {near!r}?"
+    return next((advice for names, advice in _NOT_MODELLED if name in names), "")
+
+
+def misspelling_of(name: str, known: Iterable[str]) -> str:
+    """The known name that is one slip of the fingers away, or "".
+
+    A slip is a wrong letter, two letters swapped, or up to two left out or added. Names that are
+    merely alike, such as storage_cost and shortage_cost, mean different things.
+    """
+
+    def unshared_letters(other: str) -> int:
+        blocks = SequenceMatcher(None, name.lower(), other.lower()).get_matching_blocks()
+        return len(name) + len(other) - 2 * sum(block.size for block in blocks)
+
+    nearest = min(known, key=unshared_letters, default="")
+    return nearest if unshared_letters(nearest) <= min(2, len(name) // 2) else ""
+
+
+def _spelt(symbol: str) -> str:
+    """One spelling for a symbol: θ is theta, c₁₁ is c11, t_d is td."""
+    plain = unicodedata.normalize("NFKC", symbol).replace("_", "")
+    return "".join(c if c.isascii() else unicodedata.name(c, c).split()[-1].lower() for c in plain)
