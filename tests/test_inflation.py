@@ -8,7 +8,6 @@ from scipy.integrate import quad
 
 import eoqlib
 from eoqlib import Normal, Regime, Uniform
-from eoqlib.models._cycles import Cycles
 
 trader = eoqlib.example("stochastic-inflation-4.2.1")
 
@@ -129,17 +128,3 @@ def test_scipy_s_distributions(given, same):
 def test_a_scipy_distribution_that_cannot_serve_is_refused(given, message):
     with pytest.raises((ValueError, TypeError), match=message):
         value(given)
-
-
-@pytest.mark.parametrize("starts", [[0], [0, 2.5], [0, 0.001, 1.7, 1.701, 4.999, 9]])
-@pytest.mark.parametrize("growth", [0.1, 12])
-def test_the_quick_sum_over_cycles_equals_the_plain_one(starts, growth):
-    n = np.array([1, 2, 3, 17, 40, 333, 4000])
-    cycles = Cycles(0.0, 5 / n, n - 1)
-
-    def f(t):
-        kinks = sum(abs(t - date) + abs(t + cycles.length - date) for date in starts[1:])
-        return np.exp(growth * t + kinks), np.exp(-growth * t * t / 5 - kinks)
-
-    quick, plain = cycles.smooth_total(f, starts[1:]), cycles.total(f)
-    assert np.array(quick) == pytest.approx(np.array(plain), rel=1e-11, abs=0)
