@@ -1,0 +1,128 @@
+"""Input that Custom can price, but that may not say what the reader meant."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+from eoqlib._custom.arguments import VARIABLES, Argument, Offer, Source, read_from_outside
+from eoqlib._custom.functions import Function
+from eoqlib.models._names import misspelling_of
+
+#: A keyword, and the others that must be given if it is to have any effect.
+_NEEDS = {
+    "backlog_fraction": ["shortage_cost"],
+    "lost_sale_cost": ["shortage_cost", "backlog_fraction"],
+    "fresh_time": ["deterioration_rate"],
+    "disposal_cost": ["deterioration_rate"],
+}
+
+
+class Doubt(NamedTuple):
+    """A warning. It is given when a model is made, and when one of ``about`` is replaced."""
+
+    about: set[str]
+    message: str
+    #: True if nothing is amiss until then.
+    only_if_replaced: bool = False
+
+
+def find(functions: Mapping[str, Function], offer: Offer) -> Iterator[Doubt]:
+    """Every doubt about a model that has these functions and numbers."""
+    yield from _numbers_with_no_effect(functions, offer)
+    for function in functions.values():
+        yield from _numbers_read_from_outside(function, offer)
+        others = [other for other in functions.values() if other is not function]
+        for argument in function.arguments:
+            if message := _unclear_argument(argument, function, others, offer):
+                yield Doubt({function.name, argument.name}, message)
+
+
+def _numbers_with_no_effect(functions: Mapping[str, Function], offer: Offer) -> Iterator[Doubt]:
+    arguments = [argument for function in functions.values() for argument in function.arguments]
+    taken = {a.name for a in arguments if a.source in (Source.PARAMETERS, Source.KEYWORD)}
+    for name in offer.parameters:
+        if name not in taken:
+            near = misspelling_of(name, [a.name for a in arguments if a.name != name])
+            advice = f"Make it an argument of a function, as in lambda t, {name}: ..."
+            yield Doubt(
+                {name},
+                f"{name!r} in parameters has no effect, because no function takes it from there. "
+                + (f"Did you mean {near!r}?" if near else advice),
+            )
+    for name, needed in _NEEDS.items():
+        missing = [other for other in needed if other in offer.left_out]
+        if missing and name not in offer.left_out | taken:
+            yield Doubt({name}, f"{name} has no effect without {' and '.join(missing)}")
+
+
+def _numbers_read_from_outside(function: Function, offer: Offer) -> Iterator[Doubt]:
+    if not callable(function.given):
+        return
+    for name in sorted(read_from_outside(function.given) & {*offer.parameters, *offer.keywords}):
+        message = (
+            f"{function.name} reads a variable {name} from outside itself, so it does not follow "
+            f"the model's {name}. To make it follow, add {name} to its arguments"
+        )
+        if name in offer.parameters:
+            yield Doubt({function.name, name}, message)
+        else:
+            yield Doubt({name}, message, only_if_replaced=True)
+
+
+def _unclear_argument(
+    argument: Argument, function: Function, others: list[Function], offer: Offer
+) -> str:
+    name, source = argument.name, argument.source
+    its = f"{function.name}'s argument {name}"
+    if source is Source.PARTIAL and name in offer.parameters:
+        return (
+            f"{its} keeps the value that functools.partial gave it, and not the one in "
+            "parameters. Give it in one place only"
+        )
+    if source is Source.PARAMETERS and argument.has_number_as_default:
+        # Two functions that agree on a default mean the same thing by the name.
+        rivals = [other.name for other in others if _differs(other, argument)]
+        if rivals:
+            return (
+                f"{its} is given the value in parameters, which {rivals[0]} also takes, and not "
+                f"its default of {argument.default}. If the two are different things, rename one. "
+                "If they are the same, remove the default"
+            )
+    if argument.has_number_as_default and offer.keywords.get(name, argument.default) != (
+        argument.default
+    ):
+        if source is Source.KEYWORD:
+            return (
+                f"{its} is given the model's {name}, and not its default of {argument.default}. "
+                "Remove the default, or rename the argument if it means something else"
+            )
+        if source is Source.DEFAULT:
+            return (
+                f"{its} keeps its default of {argument.default}, though the model's {name} is "
+                f"{offer.keywords[name]:g}. Give the model that {name}, or rename the argument"
+            )
+    if source is Source.DEFAULT and _may_mean_time(argument, function):
+        names = (f"{variable} for {VARIABLES[variable]}" for variable in function.kind.variables)
+        return (
+            f"{its} always keeps its default of {argument.default}. If it should vary, name it "
+            + ", or ".join(names)
+        )
+    return ""
+
+
+def _differs(other: Function, argument: Argument) -> bool:
+    """Whether another function takes the same name from parameters, with another default."""
+
+    def default(a: Argument) -> Any:
+        return a.default if a.has_number_as_default else None
+
+    return any(
+        a.name == argument.name and a.source is argument.source and default(a) != argument.default
+        for a in other.arguments
+    )
+
+
+def _may_mean_time(argument: Argument, function: Function) -> bool:
+    if argument.name in VARIABLES or (argument.name == "time" and "t" not in function.uses):
+        return True
+    is_first_of_a_constant = not function.uses and argument is function.arguments[0]
+    return is_first_of_a_constant and (argument.has_number_as_default or argument.default is None)
