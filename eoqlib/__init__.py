@@ -1,6 +1,7 @@
 """Models of ordering stock under inflation, your own too, and an audit of five papers."""
 
 from eoqlib import _moved  # noqa: F401
+from eoqlib._custom.model import Custom
 from eoqlib._simulation.run import Simulation, simulate
 from eoqlib._solver.classic import ClassicSolution, classic_eoq
 from eoqlib._solver.many import solve_all
@@ -11,7 +12,6 @@ from eoqlib._solver.steady import SteadySolution, solve_steady
 from eoqlib.models._base import Model
 from eoqlib.models._examples import example
 from eoqlib.models._inflation import Normal, Regime, Uniform
-from eoqlib.models.custom import Custom
 from eoqlib.models.mehta_shah import MehtaShah
 from eoqlib.models.rajoria import Rajoria
 from eoqlib.models.roy_chaudhuri import RoyChaudhuri

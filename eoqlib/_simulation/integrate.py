@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.integrate import solve_ivp
 
-from eoqlib.models._integrals import Array, Values
+from eoqlib._numerics import Array, Values
 
 STEPS = np.linspace(0, 1, 17)  # where the path is recorded, as shares of a phase
 OVERFLOW = "the simulation overflows: stock, demand or prices grow past 1e308 within the horizon"

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from scipy.special import roots_hermitenorm, roots_legendre
 
+from eoqlib._numerics import Array
 from eoqlib.models._inflation import Normal, Regime, Uniform, log_mgf
-from eoqlib.models._integrals import Array
 
 _NORMAL, _UNIFORM = roots_hermitenorm(128), roots_legendre(64)
 

@@ -12,10 +12,10 @@ import numpy as np
 from scipy.integrate import quad
 from scipy.optimize import brentq
 
+from eoqlib._custom.model import Custom
+from eoqlib._numerics import Array, Values
 from eoqlib._simulation.prices import expected_index
 from eoqlib.models._base import Model
-from eoqlib.models._integrals import Array, Values
-from eoqlib.models.custom import Custom
 from eoqlib.models.mehta_shah import MehtaShah
 from eoqlib.models.rajoria import Rajoria
 from eoqlib.models.roy_chaudhuri import RoyChaudhuri
@@ -121,8 +121,8 @@ def _(m: Custom, start: Array, length: Array) -> Rules:
             return 0.0
         return rate("deterioration_rate", age, m.fresh_time)
 
-    m._scan.refuse_if_changed()
-    worth, usual = _at(m.net_discount_rate, start), m._scan.means["holding_cost"] or 1.0
+    m._survey.refuse_if_changed()
+    worth, usual = _at(m.net_discount_rate, start), m._survey.means["holding_cost"] or 1.0
     return Rules(
         demand=lambda t, q: rate("demand", t) + m.stock_sensitivity * q,
         unmet=lambda t: rate("demand", t),
@@ -143,8 +143,8 @@ def _(m: Custom, start: Array, length: Array) -> Rules:
         decays_early=False,
         full_last_cycle=not m.closing_order,
         closing_order=m.closing_order,
-        usual_demand=m._scan.means["demand"],
-        sudden=m._scan.within(start, length),
+        usual_demand=m._survey.means["demand"],
+        sudden=m._survey.cuts_within(start, length),
     )
 
 

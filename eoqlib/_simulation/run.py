@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from eoqlib._numerics import Array, Values
 from eoqlib._simulation.integrate import OVERFLOW, STEPS, integrate
 from eoqlib._simulation.rules import Charge, rules
 from eoqlib._solver.schedule import Schedule
 from eoqlib._solver.search import LIMIT
 from eoqlib._solver.solve import check_model
-from eoqlib.models._base import Model
-from eoqlib.models._integrals import Array, Values
+from eoqlib.models._base import Model, check_share
 from eoqlib.models._parameters import check_n, single
 
 
@@ -58,12 +58,12 @@ def simulate(
     if schedule is None:
         n = single("n", check_n(n, LIMIT))
         lengths = np.full(n, model.horizon / n)
-        shares = np.full(n, single("k", model._check_k(model._only_k if k is None else k)))
+        shares = np.full(n, single("k", check_share(model, model._only_k if k is None else k)))
     elif n is not None or k is not None or not isinstance(schedule, Schedule):
         raise TypeError("give n and k, or else a schedule from free_schedule")
     else:
         lengths = schedule.cycles.length.to_numpy(dtype=float)
-        shares = model._check_k(schedule.cycles.k)
+        shares = check_share(model, schedule.cycles.k)
         if not (lengths > 0).all() or abs(lengths.sum() / model.horizon - 1) > 1e-9:
             raise ValueError(
                 "the schedule's lengths must be above 0 and sum to the horizon, "

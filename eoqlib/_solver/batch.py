@@ -1,5 +1,8 @@
 """Many models as one whose parameters are arrays, so that numpy loops over the scenarios.
 
+One solve is about a hundred numpy calls on small arrays, and their overhead is most of its time.
+Sharing them makes solve_all 5 to 30 times faster than a loop over solve (see ``make bench``).
+
 Scenarios always lie along the last axis. Grids, nodes and dates go on axes in front of it.
 """
 
@@ -8,9 +11,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from eoqlib._custom.model import Custom
+from eoqlib._numerics import Array
 from eoqlib.models._base import Model
 from eoqlib.models._inflation import Normal, Regime, Uniform
-from eoqlib.models._integrals import Array
 from eoqlib.models._parameters import declared
 
 T = TypeVar("T")
@@ -18,7 +22,8 @@ _RECORDS = (Normal, Uniform, Regime)
 
 
 def _is_record(item: object) -> bool:
-    return type(item) in _RECORDS or (isinstance(item, Model) and item._stacks)
+    """Whether its parameters may be arrays. A Custom hands its own to the reader's functions."""
+    return type(item) in _RECORDS or (isinstance(item, Model) and not isinstance(item, Custom))
 
 
 def _parameters(record: Any) -> dict[str, Any]:
@@ -32,12 +37,11 @@ def layout(item: Any) -> Hashable:
         return tuple(map(layout, item))
     if _is_record(item):
         known = declared(type(item))
-        parts = (
-            (name, layout(value) if name in known else id(value))
-            for name, value in vars(item).items()
-            if type(value) is not float or name not in known
-        )
-        return (type(item), *parts)
+        plain_fields = [(name, id(x)) for name, x in vars(item).items() if name not in known]
+        not_numbers = [
+            (name, layout(x)) for name, x in _parameters(item).items() if type(x) is not float
+        ]
+        return (type(item), *plain_fields, *not_numbers)
     return id(item)
 
 

@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from eoqlib._messages import Progress
 from eoqlib._solver.batch import layout, stack
 from eoqlib._solver.search import search
 from eoqlib._solver.solve import COLUMNS, check_model, describe
@@ -72,17 +73,22 @@ def _optima(items: Sequence[Any]) -> tuple[pd.DataFrame, list[str]]:
             with np.errstate(all="ignore"):
                 best, reasons[rows] = search(stacked, len(rows))
                 table[:, rows] = describe(stacked, best)
-        except ValueError as error:  # one model spoils its batch, so halve it to find which
-            if len(rows) == 1:
-                reasons[rows] = str(error)
-            else:
+        except (TypeError, ValueError) as error:
+            if len(rows) > 1:  # one model spoils the batch, or its methods cannot take arrays
                 solve_together(rows[: len(rows) // 2])
                 solve_together(rows[len(rows) // 2 :])
+            elif isinstance(error, ValueError):
+                reasons[rows] = str(error)
+            else:
+                raise
 
     groups: dict[Hashable, list[int]] = defaultdict(list)
     for position, item in enumerate(items):
         groups[layout(item) if isinstance(item, Model) else position].append(position)
+    progress, done = Progress(), 0
     for group in groups.values():
         for begin in range(0, len(group), _SCENARIOS):
-            solve_together(group[begin : begin + _SCENARIOS])
+            progress(f"{done:,} of {len(items):,} models are solved")
+            solve_together(rows := group[begin : begin + _SCENARIOS])
+            done += len(rows)
     return pd.DataFrame(table.T, columns=COLUMNS).astype({"n": int}), reasons.tolist()

@@ -1,13 +1,20 @@
-"""The best number of cycles: rule out ranges of n by a bound, and try every n that is left."""
+"""The best number of cycles: rule out ranges of n by a floor, and try every n that is left.
+
+Everything here works on a batch of scenarios at once. One model is a batch of one.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from eoqlib._custom.model import Custom
+from eoqlib._messages import Progress
+from eoqlib._numerics import Array
+from eoqlib._numerics.groups import members
+from eoqlib._numerics.minimise import minimise
+from eoqlib._solver import floors
 from eoqlib._solver.batch import take
-from eoqlib._solver.minimise import minimise
 from eoqlib.models._base import OVERFLOW, Model
-from eoqlib.models._integrals import Array
 from eoqlib.models._plan import Plan, blocks
 
 LIMIT = 10_000
@@ -16,41 +23,45 @@ TOO_MANY = (
     "beside the other costs over this horizon. Shorten the horizon or raise order_cost"
 )
 
-# Range i holds the n from _EDGES[i] up to, but not including, _EDGES[i + 1].
-_NEAR = np.unique(np.geomspace(1, LIMIT, 80).round().astype(int))
-_EDGES = np.array([*_NEAR, LIMIT + 1, *LIMIT * 2 ** np.arange(1, 8), 10**18])
-_GUESSES = np.array([1, 3, 6, 12, 24, 48, 96, 192])
-_GUESSED_K = np.array([0, 0.2, 0.5, 0.8, 1]).reshape(-1, 1, 1)
-_MANY = 1000  # beyond this, sample the ranges before trying every n in them
+# Range i holds the n from _FIRST[i] up to, but not including, _BEYOND[i].
+_WITHIN_LIMIT = np.unique(np.geomspace(1, LIMIT, 80).round().astype(int))
+_FIRST = np.array([*_WITHIN_LIMIT, LIMIT + 1, *LIMIT * 2 ** np.arange(1, 8)])
+_BEYOND = np.append(_FIRST[1:], 10**18)
+_GUESSED_N = np.array([1, 3, 6, 12, 24, 48, 96, 192])
+_GUESSED_K = np.array([0, 0.2, 0.5, 0.8, 1])
+_MANY = 1000  # beyond this n, sample the ranges before trying every n in them
 
 
 class Best(NamedTuple):
-    """For each scenario, the best n and k and their loss."""
+    """Policies and their losses. A loss is a cost, or a profit negated."""
 
     n: Array
     k: Array
     loss: Array
 
 
+class _FloorContradicted(ValueError):
+    """A policy's loss is below the floor for its n."""
+
+
 def best_k(plan: Plan, k: float | None = None) -> tuple[Array, Array]:
     """The best k, and its loss, for each row of a plan. A k that is given is kept."""
-    k = plan.model._only_k if k is None else k
+    model = plan.model
+    k = model._only_k if k is None else k
     if k is not None:
         shares = np.full(plan.T.shape, k)
         return shares, plan.loss(shares)
-    return minimise(
-        plan.loss,
-        lambda rows: plan.rows(rows, take(plan.model, rows)).loss,
-        rough=plan.model._is_rough,
-    )
+    rough = isinstance(model, Custom) and model._survey.is_sudden
+    return minimise(plan.loss, lambda rows: plan.rows(rows, take(model, rows)).loss, rough=rough)
 
 
 def best_for_each(model: Model, scenario: Array, n: Array, k: float | None = None) -> Best:
     """The best k for each pair of a scenario and an n."""
     shares, loss = np.empty(n.shape), np.empty(n.shape)
-    order = n.argsort(kind="stable")
+    order, progress = n.argsort(kind="stable"), Progress()
     for block in blocks(model, n[order]):
         rows = order[block]
+        progress(f"trying n = {n[rows[0]]:,}, on the way to {n[order[-1]]:,}")
         shares[rows], loss[rows] = best_k(Plan.equal(take(model, scenario[rows]), n[rows]), k)
     if model._full_last_cycle:
         shares[n == 1] = 1
@@ -59,60 +70,104 @@ def best_for_each(model: Model, scenario: Array, n: Array, k: float | None = Non
 
 def search(model: Model, count: int, k: float | None = None) -> tuple[Best, list[str]]:
     """The optimum of each of ``count`` stacked scenarios, and the reason where there is none."""
-    k = model._only_k if k is None else k
-    ones, to_beat = np.ones(count, dtype=int), _guess(model, count, k)
-    lengths = model.horizon / (_EDGES[:, None] * ones)
-    floor = model._floor(lengths[1:], lengths[:-1]).T
-    overflows = np.isinf(to_beat) & ~np.isfinite(floor[:, -1])
-    too_many = np.zeros(count, dtype=bool)
+    each = np.ones(count)
+    shortest, longest = (model.horizon / np.outer(n, each) for n in (_BEYOND, _FIRST))
+    own_floor = np.broadcast_to(model._floor(shortest, longest), longest.shape)
+    if (own_floor != -np.inf).any():
+        return _Search(model, own_floor, k).run()
+    try:
+        return _Search(model, floors.floor(model, shortest, longest), k).run()
+    except _FloorContradicted:  # a subclass has changed the cash flows that it was proved for
+        return _Search(model, own_floor, k).run()
 
-    def still_open() -> Array:
-        settled = overflows | too_many
-        return ~(floor > (to_beat + 1e-12 * abs(to_beat))[:, None]) & ~settled[:, None]
 
-    # Where many n are open, a sample of each range closes most of them. The ranges beyond the
-    # limit are slow to price, so they wait until the others have been sampled.
-    far = np.asarray(still_open()[:, _EDGES[:-1] > _MANY].any(axis=1))
-    if far.any():
-        lowest = np.full(count, np.inf)
-        for ranges in (_EDGES[:-1] <= LIMIT + 1, _EDGES[:-1] > LIMIT + 1):
-            scenario, i = np.nonzero(still_open() & far[:, None] & ranges)
-            sampled = _lowest(best_for_each(model, scenario, _EDGES[i], k), scenario, count)
-            too_many |= (sampled.n > LIMIT) & (sampled.loss < lowest)
+class _Search:
+    """One search. ``floor`` has a row for each range, and a column for each scenario."""
+
+    def __init__(self, model: Model, floor: Array, k: float | None) -> None:
+        self.model, self.k = model, model._only_k if k is None else k
+        self.floor, self.count = floor.copy(), floor.shape[1]
+        #: The least loss that each scenario has reached so far.
+        self.to_beat = np.full(self.count, np.inf)
+        self.overflows = np.zeros(self.count, dtype=bool)
+        self.too_many = np.zeros(self.count, dtype=bool)
+
+    def run(self) -> tuple[Best, list[str]]:
+        self._guess()
+        self.overflows = np.isinf(self.to_beat) & ~(self.floor[-1] < np.inf)
+        self._sample_large_n()
+        best = self._best_of(*self._every_open_n())
+        reasons = np.where(np.isinf(best.loss), OVERFLOW, "").astype(object)
+        reasons[self.too_many & ~self.overflows] = TOO_MANY
+        return best, reasons.tolist()
+
+    def _open(self) -> Array:
+        """The ranges that may still hold a scenario's optimum."""
+        is_ruled_out = self.floor > self.to_beat + 1e-12 * abs(self.to_beat)
+        return ~(is_ruled_out | self.overflows | self.too_many)
+
+    def _guess(self) -> None:
+        """Price a few policies, to have a loss to beat."""
+        shares = _GUESSED_K if self.k is None else np.array([self.k])
+        for block in blocks(self.model, _GUESSED_N):
+            scenario, n = np.meshgrid(np.arange(self.count), _GUESSED_N[block])
+            loss = Plan.equal(self.model, n).loss(shares[:, None, None]).min(axis=0)
+            self._note(scenario.ravel(), n.ravel(), loss.ravel())
+            if (loss[-1] > self.to_beat).all():
+                break
+
+    def _sample_large_n(self) -> None:
+        """Where large n are open, price the first of each range. That closes most of them."""
+        is_far = self._open()[_FIRST > _MANY].any(axis=0)
+        if not is_far.any():
+            return
+        lowest = np.full(self.count, np.inf)
+        # The ranges well beyond the limit are slow to price, so they wait for the others.
+        for ranges in (_FIRST <= LIMIT + 1, _FIRST > LIMIT + 1):
+            i, scenario = np.nonzero(self._open() & is_far & ranges[:, None])
+            sampled = self._best_of(scenario, _FIRST[i])
+            self.too_many |= (sampled.n > LIMIT) & (sampled.loss < lowest)
             lowest = np.minimum(lowest, sampled.loss)
-            to_beat = np.minimum(to_beat, lowest)
-        overflows |= far & np.isinf(lowest)
-        too_many |= floor[:, -1] < to_beat - 1e-12 * abs(to_beat)
+        self.overflows |= is_far & np.isinf(lowest)
+        # The last range has no end. With no floor at all, the samples must speak for it.
+        may_be_lower = self.floor[-1] < self.to_beat - 1e-12 * abs(self.to_beat)
+        self.too_many |= may_be_lower & np.isfinite(self.floor[-1])
 
-    scenario, i = np.nonzero(still_open()[:, : len(_NEAR)])
-    sizes = _EDGES[i + 1] - _EDGES[i]
-    n = np.arange(sizes.sum()) + np.repeat(_EDGES[i + 1] - sizes.cumsum(), sizes)
-    scenario = np.repeat(scenario, sizes)
-    best = _lowest(best_for_each(model, scenario, n, k), scenario, count)
-    reasons = [
-        TOO_MANY if many and not over else OVERFLOW if failed else ""
-        for many, over, failed in zip(too_many, overflows, np.isinf(best.loss), strict=True)
-    ]
-    return best, reasons
+    def _every_open_n(self) -> tuple[Array, Array]:
+        """Pairs of a scenario and an n, in rising order of n for each scenario.
 
+        Where an open range meets a closed one, the nearest closed n is included. If the floor
+        has wrongly cut off a falling curve, that n contradicts it.
+        """
+        is_open = self._open()[: len(_WITHIN_LIMIT)]
+        i, scenario = np.nonzero(is_open)
+        is_closed = np.pad(~is_open, [(1, 1), (0, 0)])  # with a row before the first range
+        first, beyond = _FIRST[i] - is_closed[i, scenario], _BEYOND[i] + is_closed[i + 2, scenario]
+        pair, place = members(beyond - first)
+        return scenario[pair], first[pair] + place
 
-def _guess(model: Model, count: int, k: float | None) -> Array:
-    """A loss that each scenario can reach, from a few policies."""
-    shares, lowest = _GUESSED_K if k is None else np.full((1, 1, 1), k), np.full(count, np.inf)
-    for block in blocks(model, _GUESSES):
-        n = np.outer(_GUESSES[block], np.ones(count, dtype=int))
-        loss = Plan.equal(model, n).loss(shares).min(axis=0)
-        lowest = np.minimum(lowest, loss.min(axis=0))
-        if (loss[-1] > lowest).all():
-            break
-    return lowest
+    def _best_of(self, scenario: Array, n: Array) -> Best:
+        """Price these pairs, and give each scenario's best; of equals, the first."""
+        tried = best_for_each(self.model, scenario, n, self.k)
+        self._note(scenario, n, tried.loss)
+        ones = np.ones(self.count)
+        best = Best(ones.astype(int), ones, np.full(self.count, np.inf))
+        np.minimum.at(best.loss, scenario, tried.loss)
+        winners = np.flatnonzero(tried.loss == best.loss[scenario])
+        found, first = np.unique(scenario[winners], return_index=True)
+        best.n[found], best.k[found] = tried.n[winners[first]], tried.k[winners[first]]
+        return best
 
-
-def _lowest(tried: Best, scenario: Array, count: int) -> Best:
-    """Each scenario's best row; of equals, the first."""
-    best = Best(np.ones(count, dtype=int), np.ones(count), np.full(count, np.inf))
-    np.minimum.at(best.loss, scenario, tried.loss)
-    rows = np.flatnonzero(tried.loss == best.loss[scenario])
-    found, first = np.unique(scenario[rows], return_index=True)
-    best.n[found], best.k[found] = tried.n[rows[first]], tried.k[rows[first]]
-    return best
+    def _note(self, scenario: Array, n: Array, loss: Array) -> None:
+        """Take in some losses that policies reach, and hold the floor to them."""
+        place = np.searchsorted(_FIRST, n, side="right") - 1, scenario
+        floor = self.floor[place]
+        for i in np.flatnonzero(floor > loss + 1e-6 * abs(loss))[:1]:
+            loss_is = "negated profit" if self.model.maximise else "cost"
+            raise _FloorContradicted(
+                f"{type(self.model).__name__}._floor is wrong: it says that no {loss_is} with "
+                f"n = {n[i]} is below {floor[i]:.8g}, but one is {loss[i]:.8g}. Correct it, or "
+                "delete it, since a model needs no floor"
+            )
+        np.minimum.at(self.floor, place, loss)  # so that rounding cannot close the best range
+        np.minimum.at(self.to_beat, scenario, loss)

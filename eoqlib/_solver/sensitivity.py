@@ -9,10 +9,11 @@ from typing import Any
 
 import pandas as pd
 
+from eoqlib._custom.arguments import Scaled
+from eoqlib._custom.model import Custom
 from eoqlib._solver.many import noted
 from eoqlib._solver.solve import check_model
 from eoqlib.models._base import Model
-from eoqlib.models._functions import Scaled
 from eoqlib.models._inflation import Normal, Regime, Uniform
 from eoqlib.models._parameters import ANY, check_names, declared
 from eoqlib.models._supplied import FromScipy
@@ -54,7 +55,7 @@ def sensitivity(
         parameters = None
     if values is not None and not isinstance(values, Mapping):
         raise TypeError(f"values must map parameter names to lists of values, not {values!r}")
-    settings = model._settings()
+    settings = _settings(model)
     if parameters is None and values is not None and percentages is not _PERCENTAGES:
         warnings.warn("percentages are ignored, since no parameters are named", stacklevel=2)
     if parameters is None:
@@ -71,13 +72,7 @@ def sensitivity(
         try:
             value = value if step is None else _scaled(name, base, 1 + step / 100)
             variants[row] = model.replace(**{name: value})
-            if (
-                step is None
-                and isinstance(base, float)
-                and isinstance(value, Real | Decimal)
-                and base
-            ):
-                step = 100 * (float(value) / base - 1)
+            step = _percentage(base, value) if step is None else step
         except (TypeError, ValueError) as error:
             note = str(error)
         rows.append((name, step, value, note))
@@ -92,6 +87,24 @@ def sensitivity(
     notes = table.pop("note").copy()  # pandas 2 warns on writing to a view
     notes[list(variants)] = reasons
     return table.astype({"change_percent": "Float64"}).join(solved).assign(note=notes)
+
+
+def _settings(model: Model) -> dict[str, Any]:
+    """The values that are changed when none is named."""
+    keywords = {name: getattr(model, name) for name in declared(type(model))}
+    if not isinstance(model, Custom):
+        return keywords
+    # Most of Custom's keywords are not in use, and a percentage of 0 or of None changes nothing.
+    idle = {*model._offer.left_out, "closing_order", "parameters"}
+    in_use = {name: x for name, x in keywords.items() if name not in idle and x != 0}
+    return {**in_use, **model.parameters}
+
+
+def _percentage(base: object, value: object) -> float | None:
+    """The change from one to the other, where both are numbers and the base is not 0."""
+    if isinstance(base, float) and base != 0 and isinstance(value, Real | Decimal):
+        return 100 * (float(value) / base - 1)
+    return None
 
 
 def _listed(items: Any) -> list[Any]:

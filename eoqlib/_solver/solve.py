@@ -9,9 +9,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from eoqlib import _html
+from eoqlib._numerics import Array
 from eoqlib._solver.search import LIMIT, Best, best_for_each, search
-from eoqlib.models._base import OVERFLOW, Model
-from eoqlib.models._integrals import Array
+from eoqlib.models._base import OVERFLOW, Model, check_share
 from eoqlib.models._parameters import check_n, single
 
 
@@ -59,7 +59,7 @@ def solve(model: Model, n: int | None = None, k: float | None = None) -> Solutio
     24
     """
     check_model(model)
-    share = None if k is None else single("k", model._check_k(k))
+    share = None if k is None else single("k", check_share(model, k))
     if n is not None:
         columns = _at(model, np.array([single("n", check_n(n, LIMIT))]), share)
     else:

@@ -1,19 +1,21 @@
 """One cycle that repeats for ever: the length and k with the least cost per unit of time."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
 from scipy.optimize import minimize_scalar
 
+from eoqlib._custom.model import Custom
+from eoqlib._numerics import Array
 from eoqlib._solver.search import best_k
 from eoqlib._solver.solve import check_model
-from eoqlib.models._base import OVERFLOW, Model
-from eoqlib.models._integrals import Array, stream
+from eoqlib.models._base import OVERFLOW, Model, check_share
+from eoqlib.models._integrals import stream
 from eoqlib.models._net_rate import NetRateModel
 from eoqlib.models._parameters import POSITIVE, single
 from eoqlib.models._plan import Plan
-from eoqlib.models.custom import Custom
 
 Steady: TypeAlias = NetRateModel | Custom
 
@@ -61,17 +63,16 @@ def solve_steady(
             "solve_steady needs one discount rate and cycles that are all alike. It takes Rajoria, "
             f"UthayakumarGeetha and Custom, not {type(model).__name__}"
         )
-    if isinstance(model, Custom) and model._uses_date:
-        names = [name for name, function in model._functions.items() if "t" in function.uses]
+    if isinstance(model, Custom) and model._dated:
         raise ValueError(
-            f"solve_steady needs cycles that are all alike, but {names[0]} depends on the date t. "
-            "For the time since a delivery, name the argument age"
+            f"solve_steady needs cycles that are all alike, but {model._dated[0]} depends on the "
+            "date t. For the time since a delivery, name the argument age"
         )
-    share = None if k is None else single("k", model._check_k(k))
+    share = None if k is None else single("k", check_share(model, k))
     with np.errstate(all="ignore"):
         if cycle_length is not None:
             T = POSITIVE("cycle_length", cycle_length)
-            return _solution(model.replace(horizon=T), T, share)
+            return _solution(_up_to(model, T), T, share)
         lengths, rates, problem = _scan(model, share)
         best = _lowest_valley(model, lengths, rates, share)
     if best and best.cost_rate < min(rates[0], rates[-1]):
@@ -96,33 +97,53 @@ def _price(model: Steady, T: Array, k: float | None) -> tuple[Array, Array]:
     return shares, cost / stream(T, discount=model.net_discount_rate)
 
 
-def _scan(model: Steady, k: float | None) -> tuple[Array, Array, ValueError | None]:
-    """Rising lengths, their cost rates, and any error that stopped the scan.
+def _up_to(model: Steady, length: float) -> Steady:
+    """The model, ready to price cycles of up to this length."""
+    return model._surveyed_to(length) if isinstance(model, Custom) else model
 
-    Overflow stops it too. Taken as a high cost, it would pass for the far side of a valley.
-    """
-    R = model.net_discount_rate
-    to_beat = _price(model, np.array([min(model.horizon, 1, 1 / (abs(R) + 1e-300))]), k)[1]
-    too_short = model.order_cost / stream(2 * _LENGTHS, discount=R) > to_beat  # by orders alone
-    waiting = _LENGTHS[~too_short & (abs(R) * _LENGTHS < 60)]  # later money is worth nothing
-    lengths, rates, step, problem = np.empty(0), np.empty(0), 8, None
-    while len(T := waiting[:step]):
+
+def _cost_rates(model: Steady, lengths: Array, k: float | None) -> Array:
+    """Overflow is an error here. Taken as a high cost, it would pass for the side of a valley."""
+    rates = _price(_up_to(model, lengths[-1]), lengths, k)[1]
+    if np.isinf(rates).any():
+        raise ValueError("the stock or its cost overflows")
+    return rates
+
+
+def _worth_trying(model: Steady, k: float | None) -> Array:
+    """The lengths, less those that are too short or too long to matter."""
+    R, to_beat = model.net_discount_rate, np.inf
+    lengths = _LENGTHS[abs(R) * _LENGTHS < 60]  # later money is worth nothing
+    for length in (1, 2**-8, 2**-16):  # any one that can be priced will do
+        with suppress(ValueError):
+            to_beat = _cost_rates(model, np.array([length / max(1, abs(R))]), k)[0]
+            break
+    orders_alone = model.order_cost / stream(2 * lengths, discount=R)
+    return lengths[~(orders_alone > to_beat)]
+
+
+def _scan(model: Steady, k: float | None) -> tuple[Array, Array, ValueError | None]:
+    """Rising lengths, their cost rates, and any error that stopped the scan."""
+    waiting, at_once, problem = _worth_trying(model, k), 8, None
+    lengths, rates = np.empty(0), np.empty(0)
+    while len(T := waiting[:at_once]):
         try:
-            found = _price(model.replace(horizon=T[-1]), T, k)[1]
-            if np.isinf(found).any():
-                raise ValueError("the stock or its cost overflows")
+            found = _cost_rates(model, T, k)
         except ValueError as error:
-            step, problem = max(step // 2, 1), error
+            at_once, problem = max(at_once // 2, 1), error
             if len(T) > 1:
                 continue
+            # This length is the first to fail. If costs were still falling, the best cycle may
+            # lie just short of it, so creep up to the edge.
             is_rising = len(rates) > 1 and rates[-1] > rates[-2]
             if not len(rates) or T[0] < (1.2 if is_rising else 1.000001) * lengths[-1]:
                 break
-            waiting = np.array([np.sqrt(lengths[-1] * T[0]), T[0]])  # creep up to the edge
+            waiting = np.array([np.sqrt(lengths[-1] * T[0]), T[0]])
             continue
         lengths, rates, waiting = np.append(lengths, T), np.append(rates, found), waiting[len(T) :]
         if T[-1] > _BEYOND * lengths[rates.argmin()]:
-            waiting, step = waiting[(waiting >= 16 * T[-1]) | (waiting == waiting[-1:])], 1
+            is_last = waiting == waiting[-1:]
+            waiting, at_once = waiting[(waiting >= _BEYOND * T[-1]) | is_last], 1
     if not len(rates):
         raise problem or ValueError(OVERFLOW)
     return lengths, rates, problem
@@ -140,7 +161,7 @@ def _lowest_valley(
 
 
 def _descend(model: Steady, low: float, high: float, k: float | None) -> SteadySolution:
-    model = model.replace(horizon=high)
+    model = _up_to(model, high)
     found = minimize_scalar(
         lambda T: _price(model, np.array([T]), k)[1][0],
         bounds=(low, high),

@@ -1,29 +1,20 @@
-"""What every model shares: a horizon cut into cycles, and a value summed from their cash flows."""
+"""What every model offers a reader: its value, the parts of that value, and changed copies."""
 
 import dataclasses
 import inspect
-from abc import ABC, abstractmethod
-from typing import Any, ClassVar, Self, TypeAlias
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from eoqlib import _html
-from eoqlib.models._cycles import Cycles
-from eoqlib.models._integrals import Array, line
-from eoqlib.models._parameters import (
-    POSITIVE,
-    Checked,
-    check_k,
-    check_n,
-    declared,
-    parameter,
-    record,
-)
+from eoqlib._numerics import Array
+from eoqlib.models._contract import Contract
+from eoqlib.models._contract import Flows as Flows
+from eoqlib.models._contract import Weights as Weights
+from eoqlib.models._integrals import least_worth
+from eoqlib.models._parameters import check_k, check_n, declared, record
 from eoqlib.models._plan import priced
-
-Weights: TypeAlias = tuple[Array, ...]
-Flows: TypeAlias = dict[str, Array]
 
 PER_UNIT = "money/unit"
 PER_UNIT_TIME = "money/unit/time"
@@ -37,23 +28,12 @@ OVERFLOW = (
 
 
 @record
-class Model(Checked, ABC):
+class Model(Contract):
     """The methods that all models have. A model takes keywords only, and cannot be changed.
 
     A policy cuts the horizon into ``n`` equal cycles. ``k`` is the share of each cycle with stock
     on hand, except in :class:`RoyChaudhuri`, where it is the share without.
     """
-
-    horizon: float = parameter("H", "length of the plan", "time", POSITIVE)
-    order_cost: float = parameter("A", "cost of placing one order", "money", POSITIVE)
-    unit_cost: float = parameter("p", "purchase cost", PER_UNIT)
-
-    #: True where the value is a profit, False where it is a cost.
-    maximise: ClassVar[bool] = False
-    _shortage_first: ClassVar[bool] = False  # a cycle opens short, and k is that share
-    _full_last_cycle: ClassVar[bool] = False  # the last cycle has no shortage
-    _closing_order: ClassVar[bool] = False  # one more order, at the horizon
-    _stacks: ClassVar[bool] = True  # many scenarios can be solved as one, with array parameters
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some parameters changed.
@@ -83,7 +63,7 @@ class Model(Checked, ABC):
         >>> {name: round(part, 2) for name, part in parts.items()}
         {'ordering': 100.0, 'purchases': 508.85, 'holding': 15.05, 'shortage': 0.0}
         """
-        cycles, share = check_n(n, limit=10**6), self._check_k(k)
+        cycles, share = check_n(n, limit=10**6), check_share(self, k)
         try:
             shape = np.broadcast_shapes(cycles.shape, share.shape)
         except ValueError:
@@ -97,55 +77,9 @@ class Model(Checked, ABC):
         zero = np.zeros(shape)
         return {name: part + zero if shape else float(part) + 0.0 for name, part in parts.items()}
 
-    # A model supplies the next four methods. Its parameters may be arrays, one entry for each
-    # scenario of a batch, so they use numpy throughout and never branch on a parameter.
-
-    @abstractmethod
-    def _weights(self, cycles: Cycles) -> Weights:
-        """What amounts that recur at each cycle's start are worth today; an order's comes first."""
-
-    @abstractmethod
-    def _flows(self, T: Array, k: Array, weights: Weights) -> Flows:
-        """The present values of the cash flows of cycles of length T with these weights."""
-
-    @abstractmethod
-    def _lot(self, T: Array, k: Array) -> Array:
-        """The units bought for the first cycle: its opening stock and its backlog."""
-
-    @abstractmethod
-    def _floor(self, shortest: Array, longest: Array) -> Array:
-        """A cost (or loss) that no policy with a cycle length in this range can undercut."""
-
-    @property
-    def _only_k(self) -> float | None:
-        """The one value that k may take, if the model leaves no choice."""
-        return None
-
-    @property
-    def _is_rough(self) -> bool:
-        """Whether the value may have corners or narrow valleys in k."""
-        return False
-
-    def _check_k(self, k: Any) -> Array:
-        shares = check_k(k)
-        if self._only_k is not None and (wrong := shares[shares != self._only_k]).size:
-            raise ValueError(
-                f"k must be {self._only_k:g}, not {wrong[0]}, because this model allows no "
-                "shortage. Give it a shortage_cost to allow one"
-            )
-        return shares
-
-    def _settings(self) -> dict[str, Any]:
-        """The values that a study of sensitivity changes by default, by name."""
-        return {name: getattr(self, name) for name in declared(type(self))}
-
-    def _load(self, n: Array) -> Array:
-        """The memory that a plan needs for each n, where an ordinary model needs 1."""
-        return np.ones(n.shape)
-
     def _least_worth(self, rate: float, T: Array, growth: float = 0.0) -> Array:
-        """The least that a stream exp(growth·t) is worth, if each part is paid within T of t."""
-        return line(growth - rate, self.horizon) * np.exp(-abs(rate) * T)
+        """The floor of a model written for version 0.1.0 or 0.2.0 may call this."""
+        return least_worth(self.horizon, discount=rate, within=T, growth=growth)
 
     def _repr_html_(self) -> str:
         rows, notes = [], ""
@@ -160,3 +94,14 @@ class Model(Checked, ABC):
                 notes += "".join(f"<p>{name}: {_html.code(repr(part))}</p>" for part in parts)
             rows.append((_html.symbol(p.symbol), shown, p.meaning, p.unit, _html.code(name)))
         return _html.table(["symbol", "value", "meaning", "unit", "name"], rows) + notes
+
+
+def check_share(model: Model, k: Any) -> Array:
+    """Values of k that this model allows, as a float array."""
+    shares = check_k(k)
+    if model._only_k is not None and (wrong := shares[shares != model._only_k]).size:
+        raise ValueError(
+            f"k must be {model._only_k:g}, not {wrong[0]}, because this model allows no "
+            "shortage. Give it a shortage_cost to allow one"
+        )
+    return shares

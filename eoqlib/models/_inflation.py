@@ -7,7 +7,7 @@ from typing import Any, Protocol, TypeAlias
 import numpy as np
 from scipy.special import exprel
 
-from eoqlib.models._integrals import Array, Values
+from eoqlib._numerics import Array, Values
 from eoqlib.models._parameters import ANY, SHARE, Checked, Range, parameter, record
 from eoqlib.models._supplied import FromScipy, is_from_scipy, supplied_log_mgf
 
@@ -122,16 +122,11 @@ def check_inflation(name: str, inflation: Any) -> Inflation:
     return tuple(inflation)
 
 
-def changes(inflation: Any) -> list[Values]:
-    """The dates on which a new period of inflation starts."""
-    return [period.start for period in inflation[1:]] if type(inflation) is tuple else []
-
-
 def draws(inflation: Any, *dates: Values) -> list[tuple[Rate, Values]]:
     """The independent rates, each with its multiplier in the log of J(date₁)·J(date₂)···"""
     if type(inflation) is not tuple:
         return [(inflation, sum(dates[1:], dates[0]))]
-    ends = [*changes(inflation), np.inf]
+    ends = [*(period.start for period in inflation[1:]), np.inf]
     found = []
     for period, end in zip(inflation, ends, strict=True):
         spans = [np.minimum(np.maximum(t, period.start), end) - period.start for t in dates]

@@ -4,14 +4,11 @@ from dataclasses import dataclass, field
 from typing import Any, Self
 
 import numpy as np
-from scipy.special import expit, softmax
+from scipy.special import softmax
 
-from eoqlib.models._integrals import Array
+from eoqlib._numerics import Array
+from eoqlib._numerics.quantiles import weighted_values
 
-# The tanh-sinh rule, which reaches far into both tails. Each node is a tail's probability.
-_STEPS = (np.arange(1556) + 0.5) / 256
-_TAILS = expit(-np.pi * np.sinh(_STEPS))
-_LOG_WEIGHTS = np.log(np.cosh(_STEPS) * _TAILS * (1 - _TAILS))
 _HEAVY = "its tail is too heavy. They must be finite up to twice the horizon, so bound it"
 _GAPS = (
     "it has gaps or deep troughs. Give it as an object with an mgf(t) method, or as a list of "
@@ -78,9 +75,7 @@ class FromScipy:
                 raise ValueError(
                     f"inflation: scipy's {name} needs one valid value for each argument"
                 )
-            rates = np.append(low(_TAILS[::-1]), high(_TAILS))
-        known = np.isfinite(rates)
-        return cls(name, rates[known], np.append(_LOG_WEIGHTS[::-1], _LOG_WEIGHTS)[known], True)
+            return cls(name, *weighted_values(low, high), sampled=True)
 
     @property
     def mean(self) -> float:
@@ -99,9 +94,10 @@ class FromScipy:
             mean = terms.sum(axis=1) / weights.sum()
             logs[begin : begin + 256] = top + np.log(mean)
             if self.sampled:
-                coarse = terms[:, ::2].sum(axis=1) / weights[::2].sum()
-                self._refuse(t, ~(terms[:, [0, -1]].max(axis=1) < 1e-10), _HEAVY)
-                self._refuse(t, abs(coarse / mean - 1) > 1e-6, _GAPS)
+                tails_fade = terms[:, [0, -1]].max(axis=1) < 1e-10
+                self._refuse(t, ~tails_fade, _HEAVY)
+                from_every_other_rate = terms[:, ::2].sum(axis=1) / weights[::2].sum()
+                self._refuse(t, abs(from_every_other_rate / mean - 1) > 1e-6, _GAPS)
         return logs
 
     def _refuse(self, t: Array, failed: Array, why: str) -> None:

@@ -4,10 +4,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from eoqlib.models import _floors
+from eoqlib._numerics import Array
 from eoqlib.models._base import DEMAND, RATE, Flows, Weights
 from eoqlib.models._cycles import Cycles
-from eoqlib.models._integrals import Array, backlog_area, stock_area, stock_needed, stream
+from eoqlib.models._integrals import backlog_area, stock_area, stock_needed, stream
 from eoqlib.models._parameters import ANY, POSITIVE, parameter, record
 from eoqlib.models._two_rate import TwoRateModel
 
@@ -63,5 +63,3 @@ class MehtaShah(TwoRateModel):
             "shortage": self.internal_shortage_cost * internal * owed(R1)
             + self.external_shortage_cost * external * owed(R2),
         }
-
-    _floor = _floors.mehta_shah

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from eoqlib.models import _floors
+from eoqlib._numerics import Array
 from eoqlib.models._base import DEMAND, PER_UNIT, PER_UNIT_TIME, RATE, Flows, Weights
-from eoqlib.models._integrals import Array, over_ages, over_waits
+from eoqlib.models._integrals import over_ages, over_waits
 from eoqlib.models._net_rate import NetRateModel
 from eoqlib.models._parameters import POSITIVE, parameter, record
 
@@ -68,5 +68,3 @@ class Rajoria(NetRateModel):
             "shortage": self.shortage_cost * cycles * owed,
             "lost_sales": self.lost_sale_cost * cycles * lost,
         }
-
-    _floor = _floors.rajoria

@@ -5,10 +5,10 @@ from typing import ClassVar
 import numpy as np
 from scipy.special import hyp1f1
 
-from eoqlib.models import _floors
+from eoqlib._numerics import Array
 from eoqlib.models._base import DEMAND, Flows, Weights
 from eoqlib.models._cycles import Cycles
-from eoqlib.models._integrals import Array, backlog_area
+from eoqlib.models._integrals import backlog_area
 from eoqlib.models._parameters import BELOW_ONE, POSITIVE, parameter, record
 from eoqlib.models._two_rate import TwoRateModel
 
@@ -60,5 +60,3 @@ class RoyChaudhuri(TwoRateModel):
             "shortage": self.internal_shortage_cost * D * starts1 * backlog_area(y, discount=R1)
             + self.external_shortage_cost * D * starts2 * backlog_area(y, discount=R2),
         }
-
-    _floor = _floors.roy_chaudhuri

@@ -4,11 +4,11 @@ from typing import ClassVar
 
 import numpy as np
 
-from eoqlib.models import _floors
+from eoqlib._numerics import Array
 from eoqlib.models._base import DEMAND, PER_UNIT, PER_UNIT_TIME, RATE, Flows, Model, Weights
 from eoqlib.models._cycles import Cycles
-from eoqlib.models._inflation import Inflation, changes, check_inflation, log_moment
-from eoqlib.models._integrals import Array, stock_area, stock_needed
+from eoqlib.models._inflation import Inflation, check_inflation, log_moment
+from eoqlib.models._integrals import stock_area, stock_needed
 from eoqlib.models._parameters import ANY, POSITIVE, parameter, record
 
 
@@ -75,7 +75,7 @@ class StochasticInflation(Model):
         def terms(t: Array) -> Weights:
             return *self._worth(t, t), self._worth(t + cycles.length, t)[1]
 
-        return cycles.smooth_total(terms, breaks=changes(self.inflation))
+        return cycles.total(terms)
 
     def _lot(self, T: Array, k: Array) -> Array:
         opening = stock_needed(k * T, drain=self.deterioration_rate)
@@ -97,5 +97,3 @@ class StochasticInflation(Model):
             "shortage": -self.shortage_cost / 2 * now * y * y,
             "interest_charged": -c * self.interest_charged * now * financed,
         }
-
-    _floor = _floors.stochastic_inflation

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from eoqlib.models import _floors
+from eoqlib._numerics import Array
 from eoqlib.models._base import DEMAND, PER_UNIT, PER_UNIT_TIME, RATE, Flows, Weights
-from eoqlib.models._integrals import Array, backlog_area, stock_area, stock_needed, stream
+from eoqlib.models._integrals import backlog_area, stock_area, stock_needed, stream
 from eoqlib.models._net_rate import NetRateModel
 from eoqlib.models._parameters import POSITIVE, SHARE, parameter, record
 
@@ -59,5 +59,3 @@ class UthayakumarGeetha(NetRateModel):
             "shortage": self.shortage_cost * delta * unmet * backlog_area(y, discount=R),
             "lost_sales": self.lost_sale_cost * (1 - delta) * unmet * stream(y, discount=R),
         }
-
-    _floor = _floors.uthayakumar_geetha

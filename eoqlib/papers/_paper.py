@@ -9,7 +9,7 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 import pandas as pd
 
-from eoqlib._solver.minimise import minimise
+from eoqlib._numerics.minimise import minimise
 from eoqlib.models._base import Model
 from eoqlib.models._integrals import Array
 from eoqlib.models._parameters import declared
