@@ -82,7 +82,8 @@ class Function:
             columns = [points.get(a.name, [a.value] * count) for a in self.arguments]
             values = self._all_at_once(columns)
             if values is None:
-                values = self._one_by_one(zip(*columns, strict=True))
+                rising, values = np.argsort(points[self.uses[0]]), np.empty(count)
+                values[rising] = self._one_by_one([column[i] for column in columns] for i in rising)
         return values.reshape(shape)
 
     def _all_at_once(self, columns: list[list[Any]]) -> Array | None:

@@ -1,7 +1,7 @@
 """The lowest point on [0, 1] of many curves at once: a scan, then Newton steps in every valley.
 
 scipy's ``minimize_scalar`` takes one curve at a time, and finds only one valley. Its elementwise
-``find_minimum`` takes many, but needs scipy 1.15, and with it a solve takes about three times as
+``find_minimum`` takes many, but needs scipy 1.15, and with it a solve takes about four times as
 long and gives k to fewer digits.
 """
 
@@ -54,6 +54,7 @@ def minimise(
     return np.where(scan[-1] <= tied, 1, np.where(scan[0] <= tied, 0, best)), lowest
 
 
+@np.errstate(all="ignore")  # a straight stretch has no bend to divide by
 def _descend(curves: Curves, bracket: Array, heights: Array) -> tuple[Array, Array]:
     """Newton's method on differences, bisecting whenever a step would leave the bracket."""
     (low, x, high), (f_low, fx, f_high) = bracket, heights

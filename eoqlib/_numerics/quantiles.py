@@ -2,7 +2,7 @@
 
 An expectation is an integral over the quantiles. This rule crowds its nodes towards both tails,
 down to probabilities of 1e-298, which is where E[exp(r·t)] gets its size from when t is large.
-The quantiles are found once, and each expectation is then a weighted sum, about 1,000 times
+The quantiles are found once, and each expectation is then a weighted sum, about 300 times
 quicker than scipy's ``expect``. One solve needs thousands of expectations.
 """
 
