@@ -1,0 +1,71 @@
+"""Models and results that were written for earlier versions."""
+
+import pickle
+from dataclasses import dataclass
+from importlib import import_module
+
+import pytest
+
+import eoqlib
+from eoqlib.models import record
+from tools import ROOT
+
+RELEASED = ROOT / "tests/data/released"
+
+
+@pytest.mark.parametrize("version", ["0.1.0", "0.2.0"])
+def test_the_contributor_s_bakery_works_with_every_solver(version):
+    names = {}
+    exec((RELEASED / f"bakery-{version}.txt").read_text("utf-8"), names)
+    bakery, best = names["bakery"], names["best"]
+    assert tuple(vars(best).values()) == pytest.approx((9, 0.75, 1 / 3, 400, 37_800))
+    assert bakery.value(9, 0.75) == pytest.approx(37_800)
+    assert eoqlib.sweep(bakery).value.min() == pytest.approx(37_800)
+    assert eoqlib.free_schedule(bakery).value == pytest.approx(37_800)
+    assert eoqlib.sensitivity(bakery, ["order_cost", "demand"], [300]).n.tolist() == [5, 18]
+
+
+def test_a_subclass_of_a_paper_s_model_that_adds_to_its_floor():
+    old = import_module("eoqlib._parameters")
+
+    @dataclass(frozen=True, kw_only=True)
+    class Taxed(eoqlib.UthayakumarGeetha):
+        tax: float = old.parameter("τ", "tax on an order", "money", old.POSITIVE)
+
+        def _flows(self, T, k, weights):
+            return super()._flows(T, k, weights) | {"tax": self.tax * weights[0]}
+
+        def _floor(self, shortest, longest):
+            return super()._floor(shortest, longest) + self.tax
+
+    shop = eoqlib.example("uthayakumar-geetha-1")
+    table = eoqlib.solve_all(Taxed(**vars(shop), tax=tax) for tax in (1, 150))
+    assert table.n.tolist() == [12, eoqlib.solve(shop.replace(order_cost=400)).n]
+
+
+def test_a_subclass_of_custom():
+    @record
+    class Taxed(import_module("eoqlib.models.custom").Custom):
+        def _flows(self, T, k, weights):
+            return super()._flows(T, k, weights) | {"tax": 30 * weights[0]}
+
+    shop = {"horizon": 3, "holding_cost": 2, "demand": lambda t: 100 + 50 * t}
+    same = eoqlib.solve(eoqlib.Custom(order_cost=50, **shop))
+    assert vars(eoqlib.solve(Taxed(order_cost=20, **shop))) == pytest.approx(vars(same))
+
+
+def test_a_model_that_sums_over_cycles_as_the_thesis_s_did():
+    class Copied(eoqlib.StochasticInflation):
+        def _weights(self, cycles):
+            def terms(t):
+                return *self._worth(t, t), self._worth(t + cycles.length, t)[1]
+
+            return cycles.smooth_total(terms, breaks=[])
+
+    trader = eoqlib.example("stochastic-inflation-4.2.1")
+    assert Copied(**vars(trader)).value(50, 0.4) == pytest.approx(trader.value(50, 0.4))
+
+
+def test_pickled_models_and_results():
+    for model, then in pickle.loads((RELEASED / "solved-0.2.0.pickle").read_bytes()):
+        assert vars(eoqlib.solve(model)) == pytest.approx(vars(then), rel=1e-7)
