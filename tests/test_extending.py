@@ -1,24 +1,22 @@
-"""What a contributor meets: the page's example, help, type checks, and released subclasses."""
+"""What a contributor meets: the page's example, the contract, floors, help and type checks."""
 
+import math
 import pydoc
 import re
 import subprocess
 import sys
-from dataclasses import dataclass
-from importlib import import_module
 
 import numpy as np
 import pytest
 
 import eoqlib
 from eoqlib.models import parameter, record
+from eoqlib.models._contract import Contract
+from eoqlib.models._parameters import declared
 from tools import ROOT
 
-PAGE = {}
-exec(
-    re.search(r"(?s)```python\n(.*?)```", (ROOT / "book/contributing.md").read_text("utf-8"))[1],
-    PAGE,
-)
+TEXT, PAGE = (ROOT / "book/contributing.md").read_text("utf-8"), {}
+exec(re.search(r"(?s)```python\n(.*?)```", TEXT)[1], PAGE)
 Bakery, bakery = PAGE["Bakery"], PAGE["bakery"]
 
 
@@ -52,19 +50,93 @@ def test_a_missing_decorator_is_named():
         Forgetful(**vars(bakery), rent=1)
 
 
-def test_a_subclass_written_for_version_0_1_0():
-    old = import_module("eoqlib._parameters")
+def test_the_page_s_table_is_the_whole_contract():
+    table = re.findall(r"(?m)^\| `(\w+)", TEXT[TEXT.index("| Name | Default |") :])
+    ours = vars(Contract).keys() - declared(Contract).keys() - {"_abc_impl"}
+    assert set(table) == {name for name in ours if not name.startswith("__")}
 
-    @dataclass(frozen=True, kw_only=True)
-    class Taxed(eoqlib.UthayakumarGeetha):
-        tax: float = old.parameter("τ", "tax on an order", "money", old.POSITIVE)
+
+def best_of_all(model):
+    """By brute force."""
+    values = model.value(np.arange(1, 101)[:, None], np.linspace(0, 1, 401))
+    values = values.max(axis=1) if model.maximise else values.min(axis=1)
+    n = 1 + (values.argmax() if model.maximise else values.argmin())
+    return n, pytest.approx(values[n - 1], rel=1e-6)
+
+
+def discounted(rate):
+    class Discounted(Bakery):
+        def _weights(self, cycles):
+            return (cycles.discounted(rate),)
+
+    return Discounted
+
+
+@pytest.mark.parametrize("rate", [0.02, 0.1])
+def test_a_model_needs_no_floor(rate):
+    model = discounted(rate)(**vars(bakery))
+    best = eoqlib.solve(model)
+    assert (best.n, best.value) == best_of_all(model)
+    assert rate != 0.02 or (best.n, round(best.value, 2)) == (10, 36_808.25)
+    with pytest.raises(ValueError, match="limit of 10,000"):
+        eoqlib.solve(model.replace(order_cost=1e-6))
+
+
+def test_a_profit_needs_no_floor_and_pays_for_its_closing_order():
+    class Seller(Bakery):
+        maximise, _closing_order = True, True
 
         def _flows(self, T, k, weights):
-            return super()._flows(T, k, weights) | {"tax": self.tax * weights[0]}
+            costs = {name: -part for name, part in super()._flows(T, k, weights).items()}
+            return costs | {"sales": weights[0] * 15 * self.demand * T}
 
-    shop = eoqlib.example("uthayakumar-geetha-1")
-    table = eoqlib.solve_all(Taxed(**vars(shop), tax=tax) for tax in (1, 150))
-    assert table.n.tolist() == [12, eoqlib.solve(shop.replace(order_cost=400)).n]
+    seller = Seller(**vars(bakery))
+    best = eoqlib.solve(seller)
+    assert (best.n, best.k, best.value) == pytest.approx((9, 0.75, 54_000 - 37_800 - 100))
+    assert eoqlib.free_schedule(seller).value == pytest.approx(best.value)
+
+
+@pytest.mark.parametrize("rate", [0.02, 0.1])
+def test_a_floor_that_a_policy_contradicts_is_named(rate):
+    class Floored(discounted(rate)):
+        def _floor(self, shortest, longest):
+            return self.horizon * (self.order_cost / longest + self.unit_cost * self.demand)
+
+    model = Floored(**vars(bakery))
+    with pytest.raises(ValueError, match=r"Floored\._floor is wrong.* n = \d+ is below"):
+        eoqlib.solve(model)
+    assert "_floor is wrong" in eoqlib.solve_all([model, model], errors="note").note[1]
+
+
+@pytest.mark.parametrize("wrongly_closed", [lambda n: n > 7.5, lambda n: (n > 6.5) & (n < 9.5)])
+def test_a_floor_that_is_wrong_only_where_no_guess_falls(wrongly_closed):
+    class Floored(Bakery):
+        def _floor(self, shortest, longest):
+            n = self.horizon / longest
+            return np.where(wrongly_closed(n) & (n < 11.5) | (n > 200), 1e9, 0)
+
+    with pytest.raises(ValueError, match="_floor is wrong"):
+        eoqlib.solve(Floored(**vars(bakery)))
+
+
+def test_a_subclass_is_not_held_to_the_library_s_floor():
+    class Subsidised(eoqlib.UthayakumarGeetha):
+        def _flows(self, T, k, weights):
+            return super()._flows(T, k, weights) | {"subsidy": -230 * weights[0]}
+
+    model = Subsidised(**vars(eoqlib.example("uthayakumar-geetha-1")))
+    best = eoqlib.solve(model)
+    assert (best.n, best.value) == best_of_all(model)
+
+
+@pytest.mark.parametrize("larger", [max, math.hypot])
+def test_methods_that_cannot_take_arrays_of_parameters_still_work_in_a_batch(larger):
+    class Scalar(Bakery):
+        def _weights(self, cycles):
+            return (cycles.discounted(0 * larger(self.order_cost, 1)),)
+
+    table = eoqlib.solve_all(Scalar(**vars(bakery) | {"order_cost": A}) for A in (100, 400))
+    assert table.n.tolist() == [9, 5]
 
 
 def test_help_gives_each_parameter_s_meaning_and_unit():

@@ -1,10 +1,12 @@
 """The layering of the package, what it ships, and the state of the stored notebooks."""
 
+import ast
 import json
 import re
 import subprocess
 import sys
 import tarfile
+from graphlib import TopologicalSorter
 
 import pytest
 from hatchling.builders.sdist import SdistBuilder
@@ -22,9 +24,29 @@ def test_importing_eoqlib_loads_no_plotting_or_teaching_code():
     assert not {"matplotlib", "otter", "eoqlib.coursework"} & set(loaded)
 
 
-def test_models_know_nothing_of_what_uses_them():
-    for path in (ROOT / "eoqlib" / "models").glob("*.py"):
-        assert not re.search(r"eoqlib\.(papers|_solver|_sim)", path.read_text(encoding="utf-8"))
+def imports():
+    """Each module of the library, and the others that it imports anywhere in its text."""
+    paths = {
+        ".".join(path.relative_to(ROOT).with_suffix("").parts): path
+        for path in (ROOT / "eoqlib").rglob("*.py")
+    }
+    found = {module: set() for module in paths}
+    for module, path in paths.items():
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("eoqlib"):
+                for name in node.names:
+                    tried = f"{node.module}.{name.name}", node.module, f"{node.module}.__init__"
+                    found[module].add(next(other for other in tried if other in paths))
+    return found
+
+
+def test_each_folder_imports_only_from_those_before_it_and_in_no_circle():
+    folders = ["_numerics", "models", "_custom", "_solver", "_simulation"]
+    core = {name: used for name, used in imports().items() if name.split(".")[1] in folders}
+    for module, used in core.items():
+        allowed = ["_html", "_messages", *folders[: folders.index(module.split(".")[1]) + 1]]
+        assert not [other for other in used if other.split(".")[1] not in allowed], module
+    assert len(list(TopologicalSorter(core).static_order())) > 40  # it raises on a circle
 
 
 def test_the_source_distribution_holds_the_library_and_no_solutions(tmp_path):
