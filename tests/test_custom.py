@@ -13,8 +13,11 @@ from strategies import MODELS, share
 
 import eoqlib
 from eoqlib import Custom, coursework
+from eoqlib._solver import floors
 from tools.course.source import solutions
 
+# The tests here switch features on and off freely. test_arguments.py has the warnings.
+pytestmark = pytest.mark.filterwarnings("ignore:.*(has no effect|from outside):UserWarning")
 SHOP = Custom(
     horizon=3, order_cost=70, unit_cost=4, holding_cost=1.5, net_discount_rate=0.07,
     demand=lambda t, growth: 100 + growth * t, deterioration_rate=lambda age: 0.4 * age,
@@ -123,7 +126,24 @@ def test_no_grid_beats_solve_and_the_floor_holds(rules):
     near = shop.value(best.n, np.clip(best.k + np.outer([-1, 1], np.logspace(-8, -1, 50)), 0, 1))
     assert best.value <= min(grid.min(), near.min()) * (1 + 1e-8)
     assert (eoqlib.sweep(shop, n).value <= grid * (1 + 1e-8)).all()
-    assert (shop._floor(3 / n, 3 / n) <= grid).all()
+    assert (floors.floor(shop, 3 / n, 3 / n) <= grid).all()
+
+
+@pytest.mark.parametrize("backlog_fraction", [0.2, lambda wait: wait < 0.05])
+@pytest.mark.parametrize(
+    "demand", [100, lambda age: 100 if age < 0.1 else 5, lambda t: 9 * (t > 2)]
+)
+@pytest.mark.parametrize(("lost_sale_cost", "discount"), [(0.5, 0), (0.5, 0.6), (9, -0.6)])
+def test_the_floor_holds_where_it_is_tight(backlog_fraction, demand, lost_sale_cost, discount):
+    """Nothing is paid for but orders and units, and a lost sale may be cheaper than a unit."""
+    shop = PLAIN.replace(
+        unit_cost=4, holding_cost=0, shortage_cost=0, closing_order=True, order_cost=0.1,
+        demand=demand, backlog_fraction=backlog_fraction, lost_sale_cost=lost_sale_cost,
+        net_discount_rate=discount,
+    )  # fmt: skip
+    n = np.array([1, 2, 5, 20, 50, 100])
+    floor, best = floors.floor(shop, 3 / n, 3 / n), eoqlib.sweep(shop, n).value.to_numpy()
+    assert (floor <= best).all() and floor[-1] > 0.9 * best[-1]
 
 
 @pytest.mark.parametrize("shape", [0.05, 0.3, 0.5, 0.9, 2.5])
@@ -288,10 +308,12 @@ def test_a_function_that_changes_behind_the_model_s_back_is_refused(job):
 
 
 def test_a_rate_that_starts_late_and_infinite_is_pointed_to_fresh_time():
-    def late(age):
-        return 0.05 * (age - 0.2) ** -0.5 if age > 0.2 else 0
+    def late(age, shape):
+        return 0.05 * (age - 0.2) ** (shape - 1) if age > 0.2 else 0
 
     with pytest.raises(ValueError, match="fresh_time"):
-        eoqlib.solve(PLAIN.replace(deterioration_rate=late))
-    shop = PLAIN.replace(deterioration_rate=late, fresh_time=0.2)
-    assert shop.value(3, 1) == pytest.approx(eoqlib.simulate(shop, 3, 1).value)
+        eoqlib.solve(PLAIN.replace(deterioration_rate=late, parameters={"shape": 0.3}))
+    shop = PLAIN.replace(deterioration_rate=late, parameters={"shape": 0.5})
+    told = shop.replace(fresh_time=0.2)
+    assert told.value(3, 1) == pytest.approx(eoqlib.simulate(told, 3, 1).value)
+    assert shop.value(3, 1) == pytest.approx(told.value(3, 1))

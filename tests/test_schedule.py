@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from hypothesis import assume, given, reject, settings
 from hypothesis import strategies as st
@@ -20,6 +21,13 @@ def confirm(model):
     )
     deliveries = run.cash_flows.query("kind == 'ordering'").time[: plan.n]
     assert deliveries.tolist() == pytest.approx(plan.cycles.delivery_time.tolist())
+    in_stock = run.path.stock > 1e-6 * run.bought
+    for cycle in plan.cycles.itertuples():
+        share = 1 - cycle.k if model._shortage_first else cycle.k
+        assert cycle.stockout_time - cycle.delivery_time == pytest.approx(share * cycle.length)
+        after = run.path.time.between(cycle.stockout_time, cycle.start + cycle.length * 0.999999)
+        after &= run.path.time > cycle.delivery_time + 1e-9 * model.horizon
+        assert not (in_stock & after).any()
     return plan.gain / equal.value
 
 
@@ -60,3 +68,37 @@ def test_one_long_cycle_spans_a_season_in_which_nothing_sells():
     plan = eoqlib.free_schedule(shop)
     assert eoqlib.solve(shop).n > 30 and plan.n == 25
     assert plan.value == pytest.approx(25 * 0.2 + 1000 * 0.5**2 / 2 / 25, rel=1e-6)
+
+
+SALES = np.random.default_rng(0).uniform(500, 1500, 26).tolist()
+
+
+def test_a_table_of_demand_does_at_least_as_well_as_delivering_only_on_its_dates():
+    shop = eoqlib.Custom(
+        horizon=26, order_cost=400, holding_cost=0.1, demand=lambda t: SALES[int(t)]
+    )
+    least = [0.0]  # to reach each week
+    for end in range(1, 27):
+        held = [
+            sum(SALES[w] * (w + 0.5 - start) for w in range(start, end)) for start in range(end)
+        ]
+        least.append(min(before + 400 + 0.1 * h for before, h in zip(least, held, strict=True)))
+    plan = eoqlib.free_schedule(shop)
+    assert plan.value <= least[-1] * (1 + 1e-9)
+    assert eoqlib.simulate(shop, schedule=plan).value == pytest.approx(plan.value, rel=1e-8)
+
+
+def test_a_table_is_not_looked_up_again_for_every_cycle():
+    calls = []
+
+    def demand(t):
+        calls.append(t)
+        return np.interp(t, range(26), SALES)
+
+    shop = eoqlib.Custom(
+        horizon=25, order_cost=900, holding_cost=0.1, demand=demand, shortage_cost=1
+    )
+    assert confirm(shop) > 0
+    calls.clear()
+    eoqlib.sweep(shop, range(1, 50))
+    assert len(calls) < 2000

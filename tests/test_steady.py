@@ -107,7 +107,7 @@ def test_a_best_length_just_before_overflow():
 
 
 def test_a_rule_that_fails_before_the_best_cycle_is_refused_with_the_cure():
-    shop = SHOP.replace(holding_cost=0.2, shortage_cost=5, lost_sale_cost=8)
+    shop = SHOP.replace(holding_cost=0.2, shortage_cost=5, lost_sale_cost=8, backlog_fraction=0.5)
     with pytest.raises(ValueError, match=r"cannot be found.* 1\.111.*backlog_fraction.*max\(0, "):
         eoqlib.solve_steady(shop.replace(backlog_fraction=lambda wait: 1 - 0.9 * wait))
     cured = shop.replace(backlog_fraction=lambda wait: max(0, 1 - 0.9 * wait))
@@ -139,3 +139,22 @@ def test_rounding_is_not_mistaken_for_roughness():
 def test_a_best_length_at_a_corner():
     shop = PLAIN.replace(order_cost=200, demand=lambda age: 1300 if age < 1 else 9000)
     assert eoqlib.solve_steady(shop).cycle_length == pytest.approx(1)
+
+
+@pytest.mark.parametrize("end", [1.5, 0.5])
+def test_the_horizon_does_not_matter_to_a_rule_that_ends(end):
+    def shop(horizon):
+        return SHOP.replace(horizon=horizon, deterioration_rate=lambda age: 1 / (end - age))
+
+    best = eoqlib.solve_steady(shop(0.4))
+    assert best.cycle_length < end
+    assert eoqlib.solve_steady(shop(2)) == eoqlib.solve_steady(shop(1e4)) == best
+    for job in (eoqlib.solve, lambda model: model.value(9, 1)):
+        with pytest.raises(ValueError, match=r"deterioration_rate.*risen.*solve_steady") as error:
+            job(shop(2))
+        assert "max(0" not in str(error.value)
+
+
+def test_a_function_that_asks_for_the_horizon_gets_the_model_s():
+    shop = SHOP.replace(horizon=3, demand=lambda horizon: 50 * horizon)
+    assert eoqlib.solve_steady(shop) == eoqlib.solve_steady(SHOP)

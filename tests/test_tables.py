@@ -108,3 +108,10 @@ def test_a_large_grid_takes_little_memory_in_either_form(name):
     assert peak < 25 * grid.nbytes
     assert np.allclose(model.value(*np.meshgrid(n, k)), grid.T, rtol=1e-10)
     assert grid[-7, 100] == pytest.approx(model.value(7, 0.4), rel=1e-10)
+
+
+def test_a_smaller_loss_is_a_rise_in_profit():
+    trader = eoqlib.example("stochastic-inflation-4.2.1").replace(price=15)
+    base, row = eoqlib.solve(trader).value, eoqlib.sensitivity(trader, "price", [10]).iloc[0]
+    assert base < row.value < 0
+    assert row.value_change_percent == pytest.approx(100 * (row.value - base) / -base)
