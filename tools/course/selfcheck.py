@@ -49,6 +49,11 @@ def _attempt(call: str, names: dict[str, Any], p: Any) -> Any:
         own = traceback.StackSummary.extract(iter(frames))
         where = f"\n  in {own[-1].name}, at the line: {own[-1].line}" if own else ""
         return f"raised {type(error).__name__}: {error}{where}"
+    return _numbers_or_fault(result)
+
+
+def _numbers_or_fault(result: Any) -> Any:
+    """The numbers in a call's result, or else a sentence that says what it is instead."""
     if result is None or result is ...:
         return "returned nothing yet. Does your function end with `return`?"
     try:

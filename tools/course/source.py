@@ -137,10 +137,6 @@ def versions(name: str) -> list[Source]:
     return [load(name), *(Source(name, path.read_text(encoding="utf-8-sig")) for path in kept)]
 
 
-def read(name: str) -> list[NotebookNode]:
-    return load(name).cells
-
-
 def solution_code(name: str) -> str:
     return load(name).code
 

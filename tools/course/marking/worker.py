@@ -30,7 +30,7 @@ from traitlets.config import Config
 from tools import ROOT
 from tools.course.marking import guard
 from tools.course.marking.statements import Statement
-from tools.course.selfcheck import _first_mistake, _numbers
+from tools.course.selfcheck import _first_mistake, _numbers_or_fault
 
 _FLAGS = __future__.annotations.compiler_flag | ast.PyCF_ALLOW_TOP_LEVEL_AWAIT
 
@@ -191,15 +191,10 @@ def _describe(error: BaseException) -> str:
 def _outcome(function: Callable[..., Any], *arguments: Any) -> list[float] | str:
     """The numbers that a call returns, or what it does instead."""
     try:
-        result = function(*arguments)
-        if result is None or result is ...:
-            return "gave nothing"
-        try:
-            return _numbers(result)[:100]
-        except (TypeError, ValueError):
-            return f"gave {result!r:.60}, where numbers were expected"
+        found = _numbers_or_fault(function(*arguments))
     except BaseException as error:
         return f"raised {_describe(error)}"
+    return found.rstrip(".") if isinstance(found, str) else found[:100]
 
 
 def _load_alone(path: Path) -> ModuleType:
