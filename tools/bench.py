@@ -1,47 +1,30 @@
-"""Time eoqlib against a reader's own loop and its first release, and print Markdown tables."""
+"""Time eoqlib against a reader's own loop, and print the tables of book/speed.md."""
 
-import subprocess
+import os
 import sys
-import tempfile
 import time
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from statistics import geometric_mean
 
 import numpy as np
 
 import eoqlib
 from eoqlib.models._examples import EXAMPLES
-from tools import ROOT, by_hand, released
+from tools import by_hand
 
 SCENARIOS = 200
 SAMPLING = 20  # the loop is slow, so it is timed on one scenario in this many, and scaled up
-LARGE = {
-    "`solve`: 4.3.1 with order cost 2, which has 8,831 cycles": (
-        "solve(example('stochastic-inflation-4.3.1').replace(order_cost=2)).value"
-    ),
-    "`free_schedule`: rajoria with 1,923 cycles": (
-        "free_schedule(example('rajoria').replace(order_cost=0.025)).value"
-    ),
-    "`free_schedule`: 4.3.1 with 2,281 cycles": (
-        "free_schedule(example('stochastic-inflation-4.3.1').replace(order_cost=30)).value"
-    ),
-    "`value`: 4.3.1 on a meshgrid of 1,000 n by 201 k": (
-        "example('stochastic-inflation-4.3.1')"
-        ".value(*np.meshgrid(np.arange(1, 1001), np.linspace(0, 1, 201))).max()"
-    ),
-}
 
 
 def seconds(job: Callable[[], object], repeats: int) -> float:
-    """The quickest of several runs."""
+    """The processor's time for the quickest of several runs."""
     times = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = time.process_time()
         job()
-        times.append(time.perf_counter() - start)
+        times.append(time.process_time() - start)
     return min(times)
 
 
@@ -104,24 +87,64 @@ def compare_custom(name: str, growth: float) -> None:
     print(f"| {name} | {loop * 1e3:.0f} | {ours * 1e3:.1f} | {loop / ours:.0f}× |", flush=True)
 
 
-def beside_the_release(name: str, job: str, release: Path) -> None:
-    """Print a row for a job that gives one number, run in a new process by each version."""
-    script = (
-        "import time, numpy as np; from eoqlib import *\n"
-        f"start = time.perf_counter(); print({job}, time.perf_counter() - start)"
-    )
-    (before, old), (after, new) = (
-        map(float, subprocess.check_output([sys.executable, "-c", script], cwd=project).split())
-        for project in (release, ROOT)
-    )
-    if abs(after / before - 1) > 1e-9:
-        sys.exit(f"{name}: the two versions differ, so their times do not compare")
-    print(f"| {name} | {old:.2f} | {new:.2f} | {old / new:.0f}× |", flush=True)
+def demands() -> dict[str, Callable[[float], float]]:
+    """The cheese shop's demand as a straight line, and as made-up tables that scatter about it."""
+    rng = np.random.default_rng(0)
+
+    def figures(count: int) -> list[float]:
+        return (np.linspace(100, 150, count) * rng.uniform(0.7, 1.3, count)).tolist()
+
+    weekly, daily = figures(52), figures(365)
+    return {
+        "a straight line": lambda t: 100 + 50 * t,
+        "52 weekly figures": lambda t: weekly[int(52 * t)],
+        "the same, joined by `np.interp`": lambda t: np.interp(51 * t, range(52), weekly).item(),
+        "365 daily figures": lambda t: daily[int(365 * t)],
+    }
+
+
+def compare_tables() -> None:
+    """Print a row for each demand. The time includes making the model."""
+    rich = cheese_shop(50).replace(horizon=1, order_cost=2)
+    plain = eoqlib.Custom(horizon=1, order_cost=1, holding_cost=1.5, demand=100)
+
+    def schedule(shop: eoqlib.Custom, demand: Callable[[float], float]) -> None:
+        eoqlib.free_schedule(shop.replace(demand=demand))
+
+    line: list[float] = []
+    for name, demand in demands().items():
+        times = [seconds(partial(schedule, s, demand), 1 if line else 3) for s in (plain, rich)]
+        line = line or times
+        cells = (f"{t:.2f} | {t / base:.1f}×" for t, base in zip(times, line, strict=True))
+        print(f"| {name} | {' | '.join(cells)} |", flush=True)
+
+
+def large_jobs() -> dict[str, Callable[[], object]]:
+    thesis, rajoria = EXAMPLES["stochastic-inflation-4.3.1"], EXAMPLES["rajoria"]
+    grid = np.meshgrid(np.arange(1, 1001), np.linspace(0, 1, 201))
+    weibull = cheese_shop(50).replace(deterioration_rate=lambda age: 0.05 * age**-0.5)
+    return {
+        "`solve`: 4.3.1 with 8,831 cycles": partial(eoqlib.solve, thesis.replace(order_cost=2)),
+        "`solve`: the cheese shop with 202 cycles": partial(
+            eoqlib.solve, cheese_shop(50).replace(order_cost=0.03)
+        ),
+        "`free_schedule`: rajoria with 1,923 cycles": partial(
+            eoqlib.free_schedule, rajoria.replace(order_cost=0.025)
+        ),
+        "`free_schedule`: 4.3.1 with 2,281 cycles": partial(
+            eoqlib.free_schedule, thesis.replace(order_cost=30)
+        ),
+        "`free_schedule`: the cheese shop with Weibull spoiling of shape 0.5": partial(
+            eoqlib.free_schedule, weibull
+        ),
+        "`value`: 4.3.1 on a meshgrid of 1,000 n by 201 k": partial(thesis.value, *grid),
+        "`audit`: all five papers": eoqlib.audit,
+    }
 
 
 def growth(model: eoqlib.Model, count: int) -> str:
     many = scenarios(model, count)
-    took = seconds(partial(eoqlib.solve_all, many), 2)
+    took = seconds(partial(eoqlib.solve_all, many), 1)
     tracemalloc.start()
     eoqlib.solve_all(many)
     peak = tracemalloc.get_traced_memory()[1]
@@ -130,6 +153,7 @@ def growth(model: eoqlib.Model, count: int) -> str:
 
 
 def main() -> None:
+    os.environ["EOQLIB_QUIET"] = "1"
     print(
         f"| example | loop, ms | `solve`, ms | ratio | {SCENARIOS} loops, s | `solve_all`, s "
         "| ratio |\n|---|--:|--:|--:|--:|--:|--:|"
@@ -140,14 +164,14 @@ def main() -> None:
     print("\n| the cheese shop | loop, ms | `Custom` and `solve`, ms | ratio |\n|---|--:|--:|--:|")
     compare_custom("as it is, with demand that uses `t`", 50)
     compare_custom("with steady demand, so that all cycles are alike", 0)
-    print("\n| example | 1,000 scenarios | 10,000 scenarios |\n|---|--:|--:|")
+    print("\n| demand | plain shop, s | ratio | cheese shop, s | ratio |\n|---|--:|--:|--:|--:|")
+    compare_tables()
+    print("\n| example | 1,000 scenarios | 5,000 scenarios |\n|---|--:|--:|")
     for name in ("rajoria", "uthayakumar-geetha-1", "stochastic-inflation-4.2.1"):
-        print(f"| {name} | {growth(EXAMPLES[name], 1000)} | {growth(EXAMPLES[name], 10_000)} |")
-    print("\n| job | version 0.1.0, s | now, s | ratio |\n|---|--:|--:|--:|")
-    with tempfile.TemporaryDirectory() as folder:
-        release = released.unpack(Path(folder))
-        for name, job in LARGE.items():
-            beside_the_release(name, job, release)
+        print(f"| {name} | {growth(EXAMPLES[name], 1000)} | {growth(EXAMPLES[name], 5000)} |")
+    print("\n| job | time, s |\n|---|--:|")
+    for name, job in large_jobs().items():
+        print(f"| {name} | {seconds(job, 1):.2f} |", flush=True)
 
 
 if __name__ == "__main__":

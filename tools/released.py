@@ -1,4 +1,4 @@
-"""An earlier release, from git's history, for the benchmarks to run beside today's code."""
+"""An earlier release, from git's history, for the grader's benchmark to run beside today's code."""
 
 import io
 import subprocess
@@ -7,10 +7,10 @@ from zipfile import ZipFile
 
 from tools import ROOT
 
-FIRST, LAST = "13003c7", "4335fd6"
+LAST = "4335fd6"
 
 
-def unpack(folder: Path, commit: str = FIRST) -> Path:
+def unpack(folder: Path, commit: str) -> Path:
     archive = subprocess.check_output(["git", "archive", "--format=zip", commit], cwd=ROOT)
     ZipFile(io.BytesIO(archive)).extractall(folder)
     return folder
