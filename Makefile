@@ -5,7 +5,7 @@ READY := .venv/ready
 # So that notebooks run in this environment's kernel.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: book test lab refresh pdf assignments grade bench bench-grading pins clean
+.PHONY: book test quick lab refresh pdf assignments grade bench bench-grading pins clean
 .DELETE_ON_ERROR:
 
 book: $(READY)
@@ -18,6 +18,9 @@ $(READY): requirements.txt pyproject.toml
 
 test: $(READY)
 	$(BIN)/python -m tools.test
+
+quick: $(READY)
+	$(BIN)/python -m tools.test --quick
 
 lab: $(READY)
 	$(BIN)/jupyter lab book $(if $(filter 0,$(shell id -u)),--allow-root)
@@ -37,7 +40,7 @@ grade: $(READY)
 		--encoding "$$ENCODING" $${TIMEOUT:+--timeout "$$TIMEOUT"}
 
 bench: $(READY)
-	$(BIN)/python -m tools.bench
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tools.bench
 
 bench-grading: $(READY)
 	$(BIN)/python -m tools.course.bench

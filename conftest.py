@@ -17,10 +17,14 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.register_profile("thorough", settings.get_profile("seeded"), max_examples=400)
+settings.register_profile("quick", settings.get_profile("seeded"), max_examples=8)
 settings.load_profile("seeded")
 
 
 def pytest_configure(config):
+    os.environ["EOQLIB_QUIET"] = "1"  # a report of progress would count as a notebook's output
+    # Two tests install whole environments, and compiling every module is most of that time.
+    os.environ["PIP_COMPILE"] = "0"
     if config.getoption("nbval", False):
         os.environ["PYTHONSTARTUP"] = str(Path(__file__).parent / "tools" / "figures.py")
 

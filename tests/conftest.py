@@ -1,4 +1,7 @@
-"""The built site, a browser, a web server and a quick grader, for the tests that need them."""
+"""The built site, a browser, a web server and a quick grader, for the tests that need them.
+
+Each fixture imports its own tools, so that the library's tests run where those are not installed.
+"""
 
 import os
 from functools import partial
@@ -6,12 +9,8 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from threading import Thread
 
 import pytest
-from classes import stand_in
-from playwright.sync_api import sync_playwright
 
 from tools.book import FRONT_PAGE
-from tools.browser import MISSING, chromium
-from tools.course.classroom import results
 
 
 def missing(reason):
@@ -27,6 +26,10 @@ def site():
 
 @pytest.fixture(scope="module")
 def browser():
+    from playwright.sync_api import sync_playwright
+
+    from tools.browser import MISSING, chromium
+
     if not chromium():
         missing(MISSING)
     with sync_playwright() as playwright:
@@ -52,6 +55,10 @@ def serve():
 @pytest.fixture
 def ran(monkeypatch, tmp_path):
     """Grade in an empty folder, with a stand-in for the marking. It lists the files marked."""
+    from classes import stand_in
+
+    from tools.course.classroom import results
+
     files = []
 
     def mark(data, label, *_):

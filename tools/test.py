@@ -1,9 +1,17 @@
-"""Run every check, and stop at the first that fails."""
+"""Run the checks, and stop at the first that fails."""
 
+import argparse
 import sys
 
 from tools.book import build_if_stale
 from tools.commands import run
+
+_TOPICS = (
+    "arguments bad_input custom examples extending inflation numerics properties released "
+    "schedule steady tables"
+)
+#: The tests that need no notebook, site, browser or grader.
+LIBRARY = [*(f"tests/test_{topic}.py" for topic in _TOPICS.split()), "eoqlib", "README.md"]
 
 
 def check(command: str, *more: str) -> None:
@@ -11,11 +19,30 @@ def check(command: str, *more: str) -> None:
         sys.exit(1)
 
 
-if __name__ == "__main__":
+def lint() -> None:
     check("ruff check .")
     check("ruff format --check .")
     check("mypy")
-    check("pytest -n auto -m", "not site and not browser")
-    check("pytest -n auto --dist loadfile --nbval --nbval-current-env book")
-    build_if_stale()
-    check("pytest -n auto --dist loadfile -rs -m", "site or browser")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add = parser.add_mutually_exclusive_group().add_argument
+    add("--quick", action="store_true", help="lint, and test the library on fewer random models")
+    add("--library", action="store_true", help="only the library's tests, in full")
+    options = parser.parse_args()
+    if options.library:
+        check("pytest -n auto --dist worksteal", *LIBRARY)
+    elif options.quick:
+        lint()
+        check("pytest -n auto --dist worksteal --hypothesis-profile quick", *LIBRARY)
+    else:
+        lint()
+        check("pytest -n auto --dist worksteal -m", "not site and not browser")
+        check("pytest -n auto --dist loadfile --nbval --nbval-current-env book")
+        build_if_stale()
+        check("pytest -n auto --dist loadfile -rs -m", "site or browser")
+
+
+if __name__ == "__main__":
+    main()

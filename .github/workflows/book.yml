@@ -11,6 +11,7 @@ permissions:
 jobs:
   test:
     runs-on: ubuntu-latest
+    timeout-minutes: 45
     container: python:3.11-bookworm # Debian, for its chromium package
     permissions:
       contents: read
@@ -30,10 +31,21 @@ jobs:
         with:
           path: _build/html
 
+  # The library alone, as a reader installs it: on the newest Python, with no pinned versions.
+  newest:
+    runs-on: ubuntu-latest
+    timeout-minutes: 15
+    container: python:3
+    steps:
+      - uses: actions/checkout@v7
+      - run: pip install -e . pytest pytest-xdist hypothesis jupytext mypy
+      - run: python -m tools.test --library
+
   publish:
     if: github.event_name == 'push'
     needs: test
     runs-on: ubuntu-latest
+    timeout-minutes: 15
     concurrency: pages
     permissions:
       pages: write
