@@ -317,3 +317,12 @@ def test_a_rate_that_starts_late_and_infinite_is_pointed_to_fresh_time():
     told = shop.replace(fresh_time=0.2)
     assert told.value(3, 1) == pytest.approx(eoqlib.simulate(told, 3, 1).value)
     assert shop.value(3, 1) == pytest.approx(told.value(3, 1))
+
+
+def test_one_changed_entry_of_a_long_table_is_noticed():
+    sales = np.random.default_rng(0).uniform(50, 150, 365)
+    shop = PLAIN.replace(horizon=365, demand=lambda t: sales[int(t)])
+    assert shop.breakdown(7, 1)["purchases"] == pytest.approx(sales.sum(), rel=1e-10)
+    sales[200] = 0
+    with pytest.raises(ValueError, match="demand no longer gives"):
+        shop.value(7, 1)

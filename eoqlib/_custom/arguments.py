@@ -54,29 +54,12 @@ class Offer:
     left_out: frozenset[str]
 
 
-@dataclass(frozen=True)
-class Scaled:
-    """A function times a factor, which takes the same arguments."""
-
-    function: Callable[..., float]
-    factor: float
-
-    def __call__(self, *arguments: float, **named: float) -> float:
-        return self.factor * self.function(*arguments, **named)
-
-    @property
-    def __wrapped__(self) -> Callable[..., float]:
-        return self.function
-
-    def __repr__(self) -> str:
-        return f"{self.factor:.15g} × the function"
-
-
 def read(
     keyword: str, function: Callable[..., float], variables: tuple[str, ...], offer: Offer
 ) -> list[Argument]:
     """The arguments of the function given for a keyword, which may use these variables."""
-    bound, arguments = _unwrapped(function)[1], []
+    bound = _unwrapped(function)[1]
+    arguments: list[Argument] = []
     for asked in _named_arguments(keyword, function, variables):
         name, default = asked.name, asked.default
         # A default that is no number, such as a table, cannot stand for one of the keywords.
@@ -93,13 +76,13 @@ def read(
             source, value = Source.KEYWORD, offer.keywords[name]
         elif default is not NO_DEFAULT:
             source, value = Source.DEFAULT, default
-        elif inspect.isfunction(function):
+        elif arguments or inspect.isfunction(function):
             raise ValueError(
                 f"{keyword} asks for {name!r}, which it cannot have. Its arguments may be named "
                 f"{', '.join([*variables, *offer.parameters])}, any keyword that is a number, or "
                 "any name that you add to parameters"
             )
-        else:  # such as an interpolator, whose arguments the reader cannot rename
+        else:  # such as an interpolator, whose first argument the reader cannot rename
             raise ValueError(
                 f"{keyword} asks for {name!r}, which it cannot have. "
                 + _how_to_wrap(keyword, function, variables)

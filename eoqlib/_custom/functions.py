@@ -55,6 +55,24 @@ class Named(Mapping[str, float]):
         return repr(self._numbers)
 
 
+@dataclass(frozen=True)
+class Scaled:
+    """A function times a factor, which takes the same arguments."""
+
+    function: Callable[..., float]
+    factor: float
+
+    def __call__(self, *arguments: float, **named: float) -> float:
+        return self.factor * self.function(*arguments, **named)
+
+    @property
+    def __wrapped__(self) -> Callable[..., float]:
+        return self.function
+
+    def __repr__(self) -> str:
+        return f"{self.factor:.15g} × the function"
+
+
 class Function:
     """A number or a reader's function, made to take arrays, with every result checked.
 

@@ -234,6 +234,7 @@ class Custom(Model):
     def _survey(self) -> Survey:
         if self._first_survey.is_whole:
             return self._first_survey
+        self._first_survey.refuse_if_changed()
         try:
             return Survey(self._functions, self.horizon, self.fresh_time)
         except ValueError as error:

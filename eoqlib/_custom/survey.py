@@ -118,7 +118,7 @@ class Survey:
 
         spread = begin + (end - begin) * features.SAMPLES[::64]
         middles = fit.panels.low + fit.panels.width / 2
-        x = np.append(spread, middles[:: len(middles) // 64 + 1])
+        x = np.append(spread, middles)
         self._remember(function, x[(begin < x) & (x < end)])
 
     def _follow(self, function: Function, begin: float, end: float, pace: float) -> features.Fit:

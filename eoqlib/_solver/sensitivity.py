@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from eoqlib._custom.arguments import Scaled
+from eoqlib._custom.functions import Scaled
 from eoqlib._custom.model import Custom
 from eoqlib._solver.many import noted
 from eoqlib._solver.solve import check_model
