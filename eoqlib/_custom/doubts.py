@@ -87,9 +87,8 @@ def _unclear_argument(
                 f"its default of {argument.default}. If the two are different things, rename one. "
                 "If they are the same, remove the default"
             )
-    if argument.has_number_as_default and offer.keywords.get(name, argument.default) != (
-        argument.default
-    ):
+    has_two_values = argument.has_number_as_default and name in offer.keywords
+    if has_two_values and offer.keywords[name] != argument.default:
         if source is Source.KEYWORD:
             return (
                 f"{its} is given the model's {name}, and not its default of {argument.default}. "
