@@ -4,9 +4,9 @@ import dataclasses
 
 import numpy as np
 import pytest
-from hypothesis import given, reject
+from hypothesis import given, reject, settings
 from hypothesis import strategies as st
-from strategies import MODELS, share, spread
+from strategies import MODELS, between, share, spread
 
 import eoqlib
 from eoqlib._solver import floors
@@ -43,6 +43,15 @@ def test_simulation_agrees_part_by_part_and_units_balance(models, data, n, k):
     for name, part in model.breakdown(n, k).items():
         assert booked.get(name, 0) == pytest.approx(part, abs=tolerance)
     assert run.bought == pytest.approx(run.sold + run.deteriorated, rel=1e-8)
+
+
+@every_model
+@settings(max_examples=settings().max_examples // 4)
+@given(data=st.data(), n=st.integers(2, 12), k=between(0.1, 0.9))
+def test_the_lot_is_what_the_simulator_buys_for_the_first_cycle(models, data, n, k):
+    model = data.draw(models)
+    flows = eoqlib.simulate(model, n, k).cash_flows.query("cycle == 1 and kind == 'purchases'")
+    assert eoqlib.solve(model, n, k).order_quantity == pytest.approx(flows.quantity.sum(), rel=1e-7)
 
 
 @every_model

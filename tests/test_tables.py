@@ -6,6 +6,7 @@ import tracemalloc
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import eoqlib
 from eoqlib.models._examples import EXAMPLES
@@ -17,6 +18,11 @@ def test_sweep_keeps_the_order_asked_for():
     table = eoqlib.sweep(shop, [700, 3, 12, 3])
     assert table.n.tolist() == [700, 3, 12, 3]
     assert table.iloc[2].to_dict() == pytest.approx(dataclasses.asdict(eoqlib.solve(shop)))
+
+
+def test_sweep_goes_to_twice_the_best_n_and_at_least_to_10():
+    assert eoqlib.sweep(shop).n.tolist() == list(range(1, 25))
+    assert len(eoqlib.sweep(eoqlib.example("mehta-shah"))) == 10
 
 
 def test_empty_input_gives_empty_tables():
@@ -52,6 +58,19 @@ def test_a_step_that_cannot_be_solved_keeps_its_row():
 def test_a_percentage_moves_the_mean_of_inflation():
     table = eoqlib.sensitivity(eoqlib.example("stochastic-inflation-4.2.1"), "inflation", [50])
     assert table.parameter_value[0] == eoqlib.Normal(mean=0.12, variance=0.04)
+
+
+def test_a_percentage_moves_the_mean_of_every_kind_of_rate_and_keeps_its_spread():
+    def raised(inflation):
+        trader = eoqlib.example("stochastic-inflation-4.2.1").replace(inflation=inflation)
+        return eoqlib.sensitivity(trader, "inflation", [50]).parameter_value[0]
+
+    assert vars(raised(eoqlib.Uniform(low=0.04, high=0.12))) == pytest.approx(
+        {"low": 0.08, "high": 0.16}
+    )
+    assert raised(stats.gamma(4, scale=0.02)).mgf(2) == pytest.approx(np.exp(0.08) / 0.96**4)
+    (period,) = raised([eoqlib.Regime(start=0, internal=0.1, external=0.04, internal_weight=0.3)])
+    assert (period.internal, period.external, period.internal_weight) == (0.15, 0.06, 0.3)
 
 
 def test_no_percentage_of_a_zero_base():
