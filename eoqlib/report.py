@@ -12,7 +12,7 @@ import pandas as pd
 import eoqlib
 from eoqlib import _html
 from eoqlib.models._parameters import declared
-from eoqlib.papers import PAPERS, _comparison
+from eoqlib.papers import PAPERS, _comparison, controls
 from eoqlib.papers._verdicts import VERDICTS
 
 
@@ -125,6 +125,29 @@ def tally(paper: str, tables: str = "", *, independent: bool = False) -> str:
     return f"{counts.sum()} {kind} results: {parts}".replace("misprint", "misprinted")
 
 
+def recoveries(paper: str, names: str = "") -> object:
+    """The choices in a paper's recovered calculations, and what each predicts beyond them.
+
+    It takes the calculations whose names contain ``names``.
+    """
+    counts, paragraphs = controls.held_out(paper), []
+    for recovery, row in zip(PAPERS[paper].recoveries, counts.to_dict("records"), strict=True):
+        if names not in recovery.name:
+            continue
+        fixed_by, tested_on, matched = row["fixed_by"], row["tested_on"], row["matched"]
+        paragraphs += [
+            f"**{recovery.name}** needs {_counted(len(recovery.choices), 'choice')}:",
+            "\n".join(f"- {choice}" for choice in recovery.choices),
+            f"With those settled by {_counted(fixed_by, 'printed number')}, it can be tested on "
+            f"{_counted(tested_on, 'other independent result')}, and gives {matched}.",
+        ]
+    return _Markdown("\n\n".join(paragraphs))
+
+
+def _counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
 def corrected(paper: str, tables: str) -> pd.DataFrame:
     """The corrected optimum for each row of the tables whose names contain ``tables``.
 
@@ -142,11 +165,11 @@ def corrected(paper: str, tables: str) -> pd.DataFrame:
     return rows.join(printed.add_prefix("printed "), on=["table", "row"])
 
 
-def compare(paper: str, name: str, fold: bool | None = None) -> object:
-    """One of a paper's tables, with a line for each way of getting each row.
+def compare(paper: str, name: str | Iterable[str], fold: bool | None = None) -> object:
+    """One or several of a paper's tables, in its own layout, with a view for each reading.
 
-    The lines are the printed numbers, the recovered calculation (if the table needs one), the
-    paper's own equations and the corrected model. A table that varies several parameters has a
-    part for each. Long tables are folded, unless ``fold`` says otherwise.
+    The readings are the printed numbers, the paper's own equations, the recovered calculation (if
+    the tables need one) and the corrected model. The first is open, unless ``fold`` is true.
     """
-    return _Html(_comparison.html(paper, name, fold))
+    tables = [name] if isinstance(name, str) else list(name)
+    return _Html(_comparison.html(paper, tables, fold=bool(fold)))

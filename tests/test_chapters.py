@@ -18,7 +18,12 @@ from tools.site.pages import SOLUTION
 
 BOOK = {path.stem: nbformat.read(path, 4).cells for path in sorted((ROOT / "book").glob("*.ipynb"))}
 PAPERS = [name for name, cells in BOOK.items() if "data-explorer" in json.dumps(cells)]
-RELEASED = json.loads((ROOT / "tests/data/chapters-0.1.0.json").read_bytes())
+LESSONS = [name for name in BOOK if not name.endswith("-evidence")]
+RELEASED = {
+    f"{path.stem}-{name}": cells
+    for path in sorted(ROOT.glob("tests/data/chapters-*.json"))
+    for name, cells in json.loads(path.read_bytes()).items()
+}
 
 
 def tags(cell):
@@ -54,7 +59,8 @@ def test_the_visible_code_needs_nothing_hidden(name, tmp_path):
 
 @pytest.mark.parametrize("name", RELEASED)
 def test_a_released_chapter_still_runs(name, tmp_path):
-    assert printed_by([*RELEASED[name], "print('finished')"], tmp_path).endswith("finished\n")
+    code = ["display = repr  # as Jupyter has", *RELEASED[name], "print('finished')"]
+    assert printed_by(code, tmp_path).endswith("finished\n")
 
 
 @pytest.mark.parametrize("model", EXAMPLES.values(), ids=EXAMPLES)
@@ -100,11 +106,32 @@ def test_cells_suit_both_the_site_and_jupyter(name):
         if cell.cell_type == "markdown":
             assert not re.search(r"(?m)```\{|^:|^\(.*\)=$|\{\w+\}`", cell.source)
             continue
+        assert "remove-input" in tags(cell) or max(map(len, cell.source.split("\n"))) <= 79
         assert cell.metadata.get("jupyter", {}).get("source_hidden", False) != is_visible_code(cell)
         for data in (output.get("data", {}) for output in cell.outputs):
             if "image/png" in data:
                 assert "caption" in tags(following)
                 assert " against " in data["text/plain"]  # what nbval compares: not the size
+
+
+@pytest.mark.parametrize("name", LESSONS)
+def test_a_lesson_shows_few_stubs_and_no_checks_or_reprs(name):
+    cells = BOOK[name]
+    assert sum("hide-input" in tags(cell) for cell in cells) <= 3
+    for cell in (cell for cell in cells if "remove-input" not in tags(cell)):
+        is_check = cell.cell_type == "code" and re.search(r"(?m)^ *assert ", cell.source)
+        assert not is_check or ("hide-input" in tags(cell) and cell.outputs), cell.source
+    assert not re.search(r"(Regime|Normal)\(\w+=", json.dumps([c.get("outputs") for c in cells]))
+
+
+@pytest.mark.parametrize("name", PAPERS)
+def test_a_chapter_is_short_and_links_to_its_evidence(name):
+    said = [
+        o.get("data", {}).get("text/markdown", "") for c in BOOK[name] for o in c.get("outputs", [])
+    ]
+    prose = " ".join([*said, *(c.source for c in BOOK[name] if c.cell_type == "markdown")])
+    assert len(re.sub(r"(?s)\$\$.*?\$\$", "", prose).split()) < 2200
+    assert f"({name}-evidence.ipynb" in prose and f"{name}-evidence" in BOOK
 
 
 @pytest.mark.parametrize("name", PAPERS)

@@ -1,6 +1,7 @@
-"""Two audits that ought to fail, to show how often a verdict comes about by chance.
+"""Tests of the audit itself: how often a verdict comes by chance, and what a search can fake.
 
-Each returns the first eight columns of :func:`eoqlib.audit`, and ``independent``.
+``wrong_parameters`` and ``shuffled`` are audits that ought to fail. Each returns the first eight
+columns of :func:`eoqlib.audit`, and ``independent``.
 """
 
 import numpy as np
@@ -9,6 +10,7 @@ import pandas as pd
 from eoqlib.models._base import Model
 from eoqlib.papers import PAPERS
 from eoqlib.papers._audit import audit, judged, recomputed
+from eoqlib.papers._verdicts import MATCHES, last_place, parse
 
 
 def wrong_parameters() -> pd.DataFrame:
@@ -46,3 +48,38 @@ def shuffled(seed: int = 0) -> pd.DataFrame:
         table = judged(paper, moved, recomputed(name)).assign(independent=audit(name).independent)
         tables.append(table[source != table.index])
     return pd.concat(tables, ignore_index=True)
+
+
+def held_out(*papers: str) -> pd.DataFrame:
+    """For each recovered calculation, or those of some papers: what settles it, and what it gives.
+
+    ``choices`` counts its departures from the paper, and ``fixed_by`` the printed numbers that
+    settle them. ``tested_on`` counts the other independent results that it is offered for, leaving
+    out any that the paper's equations give too. ``matched`` counts those that it gives.
+    """
+    rows = []
+    for name in papers or PAPERS:
+        for recovery in PAPERS[name].recoveries:
+            covered = audit(name).query(recovery.covers)
+            used = covered.query(recovery.fixed_by)
+            rest = covered.drop(used.index).query("independent and verdict != 'reproduced'")
+            rows.append(
+                {
+                    "paper": name,
+                    "calculation": recovery.name,
+                    "choices": len(recovery.choices),
+                    "fixed_by": len(used),
+                    "tested_on": len(rest),
+                    "matched": rest.verdict.isin(MATCHES).sum(),
+                }
+            )
+    return pd.DataFrame(rows)
+
+
+def errors(numbers: pd.DataFrame) -> "pd.Series[float]":
+    """For some of the audit's rows, the computed size less the printed, in units of the last digit.
+
+    Rounding gives an error of at most a half, and cutting short gives one from 0 to 1.
+    """
+    printed = numbers.printed
+    return (numbers.computed.abs() - printed.map(parse).abs()) / printed.map(last_place)
