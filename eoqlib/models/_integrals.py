@@ -35,7 +35,7 @@ def backlog_area(lasting: Values, *, discount: Values, growth: Values = 0.0) -> 
 
 def least_worth(lasting: Values, *, discount: Values, within: Array, growth: Values = 0.0) -> Array:
     """The least that a stream is worth, if each part is paid ``within`` this long of its date."""
-    return stream(lasting, discount=discount, growth=growth) * np.exp(-abs(discount) * within)
+    return stream(lasting, discount=discount, growth=growth) * np.exp(-np.abs(discount) * within)
 
 
 def over_ages(oldest: Array, *, drain: Values, discount: Values) -> Gauss:

@@ -9,9 +9,9 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 import pandas as pd
 
+from eoqlib._numerics import Array
 from eoqlib._numerics.minimise import minimise
 from eoqlib.models._base import Model
-from eoqlib.models._integrals import Array
 from eoqlib.models._parameters import declared
 
 Numbers: TypeAlias = Mapping[str, float]

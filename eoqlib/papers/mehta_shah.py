@@ -7,8 +7,9 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from eoqlib._numerics import Array, Values
+from eoqlib._numerics.exponentials import line, triangle
 from eoqlib.models._examples import example
-from eoqlib.models._integrals import Array, Values, line, triangle
 from eoqlib.models.mehta_shah import MehtaShah
 from eoqlib.papers._paper import (
     Alter,

@@ -6,8 +6,10 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from eoqlib._numerics import Array, Values
+from eoqlib._numerics.exponentials import line
+from eoqlib._numerics.gauss import Gauss
 from eoqlib.models._examples import example
-from eoqlib.models._integrals import Array, Gauss, Values, line
 from eoqlib.models.rajoria import Rajoria
 from eoqlib.papers._paper import (
     Alter,

@@ -7,8 +7,8 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from eoqlib._numerics import Array, Values
 from eoqlib.models._examples import example
-from eoqlib.models._integrals import Array, Values
 from eoqlib.models.uthayakumar_geetha import UthayakumarGeetha
 from eoqlib.papers._paper import (
     Alter,

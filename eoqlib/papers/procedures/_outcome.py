@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 from scipy.optimize import brentq
 
+from eoqlib._numerics import Array, Values
 from eoqlib.models._base import Model
-from eoqlib.models._integrals import Array, Values
 from eoqlib.models._parameters import check_n
 
 LIMIT = 1000  # a procedure that has not stopped by this n is refused

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from eoqlib.models._integrals import Array, Values, line, triangle
+from eoqlib._numerics import Array, Values
+from eoqlib._numerics.exponentials import line, triangle
 from eoqlib.models._parameters import check_n
 from eoqlib.models.roy_chaudhuri import RoyChaudhuri
 from eoqlib.papers.procedures._outcome import (

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from eoqlib.models._integrals import Values
+from eoqlib._numerics import Values
 from eoqlib.models._parameters import check_n
 from eoqlib.models.stochastic_inflation import StochasticInflation
 from eoqlib.papers.procedures._outcome import (

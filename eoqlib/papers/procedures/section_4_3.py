@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from eoqlib.models._integrals import Values
+from eoqlib._numerics import Values
 from eoqlib.models.stochastic_inflation import StochasticInflation
 from eoqlib.papers.procedures._outcome import (
     LIMIT,

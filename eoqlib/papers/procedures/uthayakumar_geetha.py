@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import newton
 
-from eoqlib.models._integrals import Values
+from eoqlib._numerics import Values
 from eoqlib.models._parameters import check_k
 from eoqlib.models.uthayakumar_geetha import UthayakumarGeetha
 from eoqlib.papers.procedures._outcome import LIMIT, Outcome, check_kind, cycle_length, outcome

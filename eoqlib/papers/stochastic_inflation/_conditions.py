@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 
-from eoqlib.models._integrals import Array, Values
+from eoqlib._numerics import Array, Values
 from eoqlib.models.stochastic_inflation import StochasticInflation
 from eoqlib.papers.stochastic_inflation._profit import Sums, profit
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from eoqlib._numerics import Array, Values
 from eoqlib.models._cycles import Cycles
-from eoqlib.models._integrals import Array, Values
 from eoqlib.models.stochastic_inflation import StochasticInflation
 from eoqlib.papers._paper import Formula, Shown, cheapest_k, percent_change
 

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from eoqlib._numerics import Array
 from eoqlib._solver.solve import sweep
-from eoqlib.models._integrals import Array
 from eoqlib.models.stochastic_inflation import StochasticInflation
 from eoqlib.papers.stochastic_inflation.section_4_3 import _mgf, check_periods
 

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import fminbound
 
+from eoqlib._numerics import Array, Values
 from eoqlib.models._cycles import Cycles
 from eoqlib.models._examples import example
 from eoqlib.models._inflation import Normal, log_mgf
-from eoqlib.models._integrals import Array, Values
 from eoqlib.models.stochastic_inflation import StochasticInflation
 from eoqlib.papers._paper import (
     Alter,

@@ -8,10 +8,10 @@ from typing import TypeAlias, cast
 import numpy as np
 import pandas as pd
 
+from eoqlib._numerics import Array
 from eoqlib.models._cycles import Cycles
 from eoqlib.models._examples import example
 from eoqlib.models._inflation import Normal, Regime, log_mgf
-from eoqlib.models._integrals import Array
 from eoqlib.models.stochastic_inflation import StochasticInflation
 from eoqlib.papers._paper import (
     Alter,
