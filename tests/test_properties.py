@@ -4,11 +4,12 @@ import dataclasses
 
 import numpy as np
 import pytest
-from hypothesis import given, reject
+from hypothesis import given, reject, settings
 from hypothesis import strategies as st
-from strategies import MODELS, share, spread
+from strategies import MODELS, between, share, spread
 
 import eoqlib
+from eoqlib._solver import floors
 from eoqlib.models._parameters import declared
 
 every_model = pytest.mark.parametrize("models", MODELS.values(), ids=MODELS)
@@ -45,6 +46,15 @@ def test_simulation_agrees_part_by_part_and_units_balance(models, data, n, k):
 
 
 @every_model
+@settings(max_examples=settings().max_examples // 4)
+@given(data=st.data(), n=st.integers(2, 12), k=between(0.1, 0.9))
+def test_the_lot_is_what_the_simulator_buys_for_the_first_cycle(models, data, n, k):
+    model = data.draw(models)
+    flows = eoqlib.simulate(model, n, k).cash_flows.query("cycle == 1 and kind == 'purchases'")
+    assert eoqlib.solve(model, n, k).order_quantity == pytest.approx(flows.quantity.sum(), rel=1e-7)
+
+
+@every_model
 @given(data=st.data())
 def test_no_dense_grid_beats_solve(models, data):
     model = data.draw(models)
@@ -72,7 +82,7 @@ def test_the_bound_on_n_never_exceeds_the_best_value(models, data, n):
     model = data.draw(models)
     best = eoqlib.solve(model, n=n)
     with np.errstate(all="ignore"):
-        floor = model._floor(*np.full((2, 1, 1), best.cycle_length)).item()
+        floor = floors.floor(model, *np.full((2, 1, 1), best.cycle_length)).item()
     assert floor <= loss(model, best.value) + 1e-12 * turnover(model, n, best.k)
 
 

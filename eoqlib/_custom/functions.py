@@ -55,6 +55,24 @@ class Named(Mapping[str, float]):
         return repr(self._numbers)
 
 
+@dataclass(frozen=True)
+class Scaled:
+    """A function times a factor, which takes the same arguments."""
+
+    function: Callable[..., float]
+    factor: float
+
+    def __call__(self, *arguments: float, **named: float) -> float:
+        return self.factor * self.function(*arguments, **named)
+
+    @property
+    def __wrapped__(self) -> Callable[..., float]:
+        return self.function
+
+    def __repr__(self) -> str:
+        return f"{self.factor:.15g} × the function"
+
+
 class Function:
     """A number or a reader's function, made to take arrays, with every result checked.
 
@@ -82,7 +100,8 @@ class Function:
             columns = [points.get(a.name, [a.value] * count) for a in self.arguments]
             values = self._all_at_once(columns)
             if values is None:
-                values = self._one_by_one(zip(*columns, strict=True))
+                rising, values = np.argsort(points[self.uses[0]]), np.empty(count)
+                values[rising] = self._one_by_one([column[i] for column in columns] for i in rising)
         return values.reshape(shape)
 
     def _all_at_once(self, columns: list[list[Any]]) -> Array | None:
