@@ -192,8 +192,8 @@ def test_the_error_for_an_interpolator_shows_a_lambda_that_works(f):
     ("name", "hint"),
     [
         ("lead_time", "A lead time is not modelled.* place each order"),
-        ("min_order", "Limits on an order's size are not modelled.*sweep"),
-        ("shelf_life", "An expiry date is not modelled"),
+        ("moq", "min_order"),
+        ("expiry", "shelf_life"),
         ("storage_cost", ""),
         ("backorder_cost", ""),
         ("x", ""),

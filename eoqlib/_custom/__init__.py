@@ -3,5 +3,8 @@
 In the order in which they are used: ``arguments`` finds what each function is to be given,
 ``functions`` calls it, ``survey`` looks it over, and ``doubts`` warns of what may not be meant.
 ``stock`` and ``shortage`` say what a unit of demand causes, and ``cycles`` integrates that.
-``model`` puts prices on the results.
+``money`` puts prices on the results, and ``model`` is what the reader sees.
+
+A real shop's ``terms`` each have a piece, which does nothing for a model without them:
+``takings`` (a selling price and credit), ``breaks``, ``production``, ``rented`` and ``limits``.
 """

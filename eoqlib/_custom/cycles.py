@@ -12,8 +12,12 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from eoqlib._custom import shortage, stock
-from eoqlib._custom.survey import Rates, Survey, refuse_if_inexact
+from eoqlib._custom import shortage, takings
+from eoqlib._custom.production import Machine
+from eoqlib._custom.rented import TwoStores
+from eoqlib._custom.stock import Store
+from eoqlib._custom.survey import Survey, refuse_if_inexact
+from eoqlib._custom.terms import Terms
 from eoqlib._numerics import Array
 from eoqlib._numerics.groups import members, sum_of_earlier
 from eoqlib._numerics.lookup import Lookup
@@ -31,17 +35,30 @@ class Played(NamedTuple):
 
     start: Array
     length: Array
-    #: Each cycle's total of everything that ``stock`` and ``shortage`` name.
+    #: The age at which the stock runs out.
+    stockout: Array
+    #: Each cycle's total of everything that its demand causes.
     amounts: Amounts
+
+    @property
+    def lot(self) -> Array:
+        return self.amounts["opening"] + self.amounts["backlog"]
 
 
 class Runs:
     """Runs of equal cycles, numbered in the order of the flattened arrays of ``cycles``."""
 
     def __init__(
-        self, cycles: Cycles, survey: Survey, *, stock_sensitivity: float, discount: float
+        self,
+        cycles: Cycles,
+        survey: Survey,
+        terms: Terms,
+        *,
+        stock_sensitivity: float,
+        discount: float,
     ) -> None:
         self._survey, self._sensitivity, self._discount = survey, stock_sensitivity, discount
+        self._terms = terms
         runs = np.broadcast_arrays(cycles.first, cycles.length, cycles.count)
         first, length, self._count = (part.ravel() for part in runs)
         # The cycles of all the runs are laid end to end.
@@ -56,33 +73,53 @@ class Runs:
         shape, run, k = run.shape, run.ravel(), k.ravel()
         sums: Amounts = defaultdict(lambda: np.zeros(len(run)))
         for some in self._in_portions(run):
-            pair, place = members(self._count[run[some]])
-            cycle = self._first_cycle[run[some]][pair] + place
-            length = self._length[cycle]
-            amounts: Amounts = defaultdict(lambda: np.empty(0))  # runs may have no cycles
-            if len(cycle):
-                amounts = self._lookup(cycle, k[some][pair] * length)
-            for name, part in f(Played(self._start[cycle], length, amounts)).items():
+            pair, cycle = self.cycles_of(run[some])
+            for name, part in f(self.play(cycle, k[some][pair])).items():
                 sums[name][some] = np.bincount(pair, part, minlength=len(some))
         return {name: part.reshape(shape) for name, part in sums.items()}
+
+    def cycles_of(self, run: Array) -> tuple[Array, Array]:
+        """Every cycle of these runs: its run's place in the list, and its own number."""
+        owner, place = members(self._count[run])
+        return owner, self._first_cycle[run][owner] + place
+
+    def play(self, cycle: Array, k: Array) -> Played:
+        """Some cycles, by their numbers."""
+        length = self._length[cycle]
+        amounts: Amounts = defaultdict(lambda: np.empty(0))  # runs may have no cycles
+        if len(cycle):
+            amounts = self._amounts(cycle, k * length)
+            for name in takings.per_sale(self._terms, np.empty(0), self._discount):
+                amounts[name] = amounts[name] + amounts.get(f"{name} by display", 0)
+        return Played(self._start[cycle], length, k * length, amounts)
 
     def _in_portions(self, run: Array) -> Iterator[Array]:
         portion = self._count[run].cumsum() // _LOOKUPS
         return iter(np.split(np.arange(len(run)), np.flatnonzero(np.diff(portion)) + 1))
 
     @cached_property
-    def _lookup(self) -> Lookup:
-        panels = self._first_panels()
+    def _amounts(self) -> Callable[[Array, Array], Amounts]:
+        """Gives the amounts of some cycles, from the ages at which their stock runs out."""
+        panels, terms = self._first_panels(), self._terms
         while True:
             if panels.split(panels.rough() | self._steep(panels)):
                 continue
-            in_stock, short = self._caused(panels)
+            stores, in_stock, short = self._caused(panels)
             # Lost sales are left out: where nearly everyone stays, they are mostly rounding.
             checked = [part for name, part in (in_stock | short).items() if name != "lost"]
+            checked += [part for store in stores[1:] for part in store.caused().values()]
             if not panels.split(panels.rough(np.array(checked))):
                 break
         refuse_if_inexact(panels, self._survey.means, "age")
-        return Lookup(panels, before=in_stock, after=short)
+        lookup = Lookup(panels, before=in_stock, after=short)
+        if terms.own_capacity is not None:
+            return TwoStores(terms.own_capacity, stores[0], stores[1], lookup).amounts
+        if terms.production_rate:
+            demand, R = self._survey.rates(panels.values).demand, self._discount
+            machine = Machine(terms.production_rate, stores[0], lookup, demand=demand, discount=R)
+            start, end = self._start, self._start + self._length
+            return lambda cycle, age: machine.amounts(cycle, age, start[cycle], end[cycle])
+        return lookup
 
     def _first_panels(self) -> Panels:
         survey, start, length = self._survey, self._start, self._length
@@ -93,15 +130,12 @@ class Runs:
             )
 
         def rates(cycle: Array, age: Array) -> Array:
-            return np.array(survey.rates(start[cycle, None], length[cycle, None], age))
+            return survey.values(start[cycle, None], length[cycle, None], age)
 
         every = np.arange(len(length))
-        cuts = [
-            (every, np.zeros(len(length))),
-            (every, np.minimum(survey.fresh_time, length)),
-            (every, length),
-            survey.cuts_within(start, length),
-        ]
+        ages = {0.0, survey.fresh_time, self._terms.credit_period, survey.shelf_life, np.inf}
+        cuts = [(every, np.minimum(age, length)) for age in ages]
+        cuts.append(survey.cuts_within(start, length))
         cycle, age = map(np.concatenate, zip(*cuts, strict=True))
         return Panels(cycle, age, rates, poles=np.array([0, survey.fresh_time]))
 
@@ -110,17 +144,35 @@ class Runs:
 
         Past exp(750) the stock overflows and money is worth nothing, so splitting cannot help.
         """
-        drain = panels.totals(Rates(*panels.values).deterioration_rate + self._sensitivity)
+        rates = self._survey.rates(panels.values)
+        spoiling = np.maximum(rates.deterioration_rate, rates.rented_deterioration_rate)
+        drain = panels.totals(spoiling + self._sensitivity)
         drains_fast = (drain > 4) & (sum_of_earlier(drain, panels.interval) < 750)
         rate = abs(self._discount)
         return drains_fast | ((rate * panels.width > 4) & (rate * panels.low < 750))
 
-    def _caused(self, panels: Panels) -> tuple[Amounts, Amounts]:
-        """What the demand at each node causes if there is stock, and if there is none."""
-        rates, age, cycle = Rates(*panels.values), panels.nodes, panels.interval[:, None]
-        worth = np.exp(-self._discount * (self._start[cycle] + age))
-        wait = self._length[cycle] - age
-        return (
-            stock.caused(panels, rates, sensitivity=self._sensitivity, worth=worth),
-            shortage.caused(rates, wait=wait, discount=self._discount, worth=worth),
+    def _caused(self, panels: Panels) -> tuple[list[Store], Amounts, Amounts]:
+        """The stores, and what the demand at each node causes if there is stock, and if not."""
+        rates, age, cycle = (
+            self._survey.rates(panels.values),
+            panels.nodes,
+            panels.interval[:, None],
         )
+        terms, b, R = self._terms, self._sensitivity, self._discount
+        worth = np.exp(-R * (self._start[cycle] + age))
+        per_sale, accrues = takings.per_sale(terms, age, R), takings.per_unit_held(terms, age)
+        if terms.carrying_rate:
+            accrues["carried"] = 1.0
+        if b:  # stock on display makes sales of its own
+            accrues |= {f"{name} by display": b * each for name, each in per_sale.items()}
+
+        def store(holding_cost: Array, spoiling: Array) -> Store:
+            own = {"held": holding_cost, "spoilt": spoiling, **accrues}
+            return Store(panels, demand=rates.demand, drains=spoiling + b, accrues=own, worth=worth)
+
+        stores = [store(rates.holding_cost, rates.deterioration_rate)]
+        if terms.own_capacity is not None:
+            stores.append(store(rates.rented_holding_cost, rates.rented_deterioration_rate))
+        sales = {name: rates.demand * worth * each for name, each in per_sale.items()}
+        short = shortage.caused(rates, wait=self._length[cycle] - age, discount=R, worth=worth)
+        return stores, stores[0].caused() | sales, short

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from eoqlib._custom.arguments import VARIABLES, Argument, Offer, Source, read_from_outside
 from eoqlib._custom.functions import Function
+from eoqlib._custom.terms import Terms
 from eoqlib.models._names import misspelling_of
 
 #: A keyword, and the others that must be given if it is to have any effect.
@@ -13,6 +14,13 @@ _NEEDS = {
     "lost_sale_cost": ["shortage_cost", "backlog_fraction"],
     "fresh_time": ["deterioration_rate"],
     "disposal_cost": ["deterioration_rate"],
+    "credit_period": ["interest_earned or interest_charged"],
+    "interest_earned": ["credit_period", "price or unit_cost"],
+    "interest_charged": ["unit_cost"],
+    "carrying_rate": ["unit_cost"],
+    "incremental": ["price_breaks"],
+    "rented_holding_cost": ["own_capacity"],
+    "rented_deterioration_rate": ["own_capacity"],
 }
 
 
@@ -48,8 +56,11 @@ def _numbers_with_no_effect(functions: Mapping[str, Function], offer: Offer) -> 
                 f"{name!r} in parameters has no effect, because no function takes it from there. "
                 + (f"Did you mean {near!r}?" if near else advice),
             )
+    absent = set(offer.left_out)
+    if "rented_deterioration_rate" not in absent:  # then some stock does spoil
+        absent.discard("deterioration_rate")
     for name, needed in _NEEDS.items():
-        missing = [other for other in needed if other in offer.left_out]
+        missing = [other for other in needed if absent.issuperset(other.split(" or "))]
         if missing and name not in offer.left_out | taken:
             yield Doubt({name}, f"{name} has no effect without {' and '.join(missing)}")
 
@@ -94,7 +105,7 @@ def _unclear_argument(
                 f"{its} is given the model's {name}, and not its default of {argument.default}. "
                 "Remove the default, or rename the argument if it means something else"
             )
-        if source is Source.DEFAULT:
+        if source is Source.DEFAULT and name not in Terms._fields:
             return (
                 f"{its} keeps its default of {argument.default}, though the model's {name} is "
                 f"{offer.keywords[name]:g}. Give the model that {name}, or rename the argument"

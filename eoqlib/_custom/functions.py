@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from eoqlib._numerics import Array
 from eoqlib.models._parameters import ANY, NON_NEGATIVE, SHARE, Range
 
 Formula: TypeAlias = float | Callable[..., float]
+Key = TypeVar("Key")
 _BOOL = (bool, np.bool_)
 
 
@@ -31,18 +32,30 @@ class NumberOrFunction:
         return value if callable(value) else Range(self.words, self.allowed.holds)(name, value)
 
 
-class Named(Mapping[str, float]):
-    """The reader's named numbers, checked and frozen."""
+@dataclass(frozen=True)
+class OrNone:
+    """The check for a keyword that may be left out."""
 
-    def __init__(self, name: str, given: Any) -> None:
-        if not isinstance(given, Mapping | None):
-            raise TypeError(f"{name} must map names to numbers, not {given!r}")
-        self._numbers = {key: ANY(str(key), number) for key, number in (given or {}).items()}
+    check: Range | NumberOrFunction
 
-    def __getitem__(self, name: str) -> float:
-        return self._numbers[name]
+    @property
+    def words(self) -> str:
+        return f"{self.check.words}, or None"
 
-    def __iter__(self) -> Iterator[str]:
+    def __call__(self, name: str, value: Any) -> Formula | None:
+        return None if value is None else self.check(name, value)
+
+
+class Frozen(Mapping[Key, float]):
+    """Numbers that cannot be changed, so that a model that holds them can be hashed."""
+
+    def __init__(self, numbers: dict[Key, float]) -> None:
+        self._numbers = numbers
+
+    def __getitem__(self, key: Key) -> float:
+        return self._numbers[key]
+
+    def __iter__(self) -> Iterator[Key]:
         return iter(self._numbers)
 
     def __len__(self) -> int:
@@ -71,6 +84,15 @@ class Scaled:
 
     def __repr__(self) -> str:
         return f"{self.factor:.15g} × the function"
+
+
+class Named(Frozen[str]):
+    """The reader's named numbers, checked."""
+
+    def __init__(self, name: str, given: Any) -> None:
+        if not isinstance(given, Mapping | None):
+            raise TypeError(f"{name} must map names to numbers, not {given!r}")
+        super().__init__({key: ANY(str(key), number) for key, number in (given or {}).items()})
 
 
 class Function:

@@ -3,37 +3,42 @@
 from collections.abc import Collection, Mapping
 from contextvars import ContextVar
 from functools import cached_property
+from inspect import get_annotations
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from eoqlib import _html, _messages
-from eoqlib._custom import doubts
+from eoqlib._custom import breaks, doubts, limits
 from eoqlib._custom.arguments import VARIABLES, Offer, Source
-from eoqlib._custom.cycles import Amounts, Played, Runs
-from eoqlib._custom.functions import Formula, Function, Named, NumberOrFunction
+from eoqlib._custom.cycles import Played, Runs
+from eoqlib._custom.functions import Formula, Function, Named, NumberOrFunction, OrNone
+from eoqlib._custom.money import Prices
 from eoqlib._custom.survey import Rates, Survey
+from eoqlib._custom.terms import Terms, refuse_unsupported
 from eoqlib._numerics import Array
 from eoqlib.models._base import DEMAND, PER_UNIT, PER_UNIT_TIME, RATE, Flows, Model
 from eoqlib.models._cycles import Cycles
 from eoqlib.models._parameters import (
     ANY,
     NON_NEGATIVE,
+    POSITIVE,
     SHARE,
     check_names,
     declared,
     parameter,
     record,
 )
-from eoqlib.models._plan import blocks
+from eoqlib.models._plan import blocks, priced
 
 _OF_TIME, _OF_WAIT = NumberOrFunction(("t", "age")), NumberOrFunction(("wait",), SHARE)
 # While replace makes a copy, the names that it is changing. Only those are warned about again.
 _replacing: ContextVar[Collection[str] | None] = ContextVar("replacing", default=None)
 
 
-def _cost_or_none(name: str, value: Any) -> float | None:
-    return None if value is None else NON_NEGATIVE(name, value)
+def _optional(symbol: str, meaning: str, unit: str, check: Any = NON_NEGATIVE) -> Any:
+    return parameter(symbol, meaning, unit, OrNone(check), default=None)
 
 
 def _true_or_false(name: str, value: Any) -> bool:
@@ -57,6 +62,16 @@ class Custom(Model):
     is 1. Values are right to six digits, also across kinks and steps, or else refused.
     A feature narrower than 1/4000 of the horizon can be missed.
 
+    With a ``price`` the value is a profit, and ``lost_sale_cost`` is goodwill alone. A sale from
+    stock is paid for at once, and a backorder at the cycle's end. Credit moves no payment: it
+    counts only through the two rates of interest. With no price, a unit's takings are its cost.
+
+    A cycle's *lot* is its opening stock plus its own backlog. A lot or an age within a billionth
+    of a break or a limit counts as on it, and a policy that breaks a limit is refused. With a
+    ``production_rate``, the lot is all that a cycle makes, units are paid for as they are made,
+    and ages count from the cycle's start. Production cannot be combined with lost sales, credit,
+    price breaks or a rented store, nor a rented store with ``stock_sensitivity``.
+
     >>> shop = eoqlib.Custom(
     ...     horizon=3, order_cost=70, unit_cost=4, holding_cost=1.5, net_discount_rate=0.07,
     ...     demand=lambda t, growth: 100 + growth * t,
@@ -77,10 +92,9 @@ class Custom(Model):
     )
     fresh_time: float = parameter("t_d", "age at which spoiling starts", "time", default=0.0)
     disposal_cost: float = parameter("w", "cost of a unit as it spoils", PER_UNIT, default=0.0)
-    shortage_cost: float | None = parameter(
-        "s", "cost of a waiting backorder; None allows no shortage", PER_UNIT_TIME, _cost_or_none,
-        default=None,
-    )  # fmt: skip
+    shortage_cost: float | None = _optional(
+        "s", "cost of a waiting backorder; None allows no shortage", PER_UNIT_TIME
+    )
     backlog_fraction: Formula = parameter(
         "δ", "share of unmet demand that waits", "share", _OF_WAIT, default=1.0
     )
@@ -92,18 +106,61 @@ class Custom(Model):
         "", "whether the last cycle may run short, with one more order at the horizon", "",
         _true_or_false, default=False,
     )  # fmt: skip
+    price: float | None = _optional("v", "selling price, which makes the value a profit", PER_UNIT)
+    credit_period: float = parameter("M", "age at which a bill falls due", "time", default=0.0)
+    interest_earned: float = parameter(
+        "I_e", "interest on takings until the bill is due", RATE, default=0.0
+    )
+    interest_charged: float = parameter(
+        "I_c", "interest on the cost of stock after the bill is due", RATE, default=0.0
+    )
+    price_breaks: Mapping[float, float] | None = parameter(
+        "", "lower unit costs for large lots, as {least lot: unit cost}", "", breaks.checked,
+        default=None,
+    )  # fmt: skip
+    incremental: bool = parameter(
+        "", "whether a break lowers the cost of only the units beyond it", "", _true_or_false,
+        default=False,
+    )  # fmt: skip
+    carrying_rate: float = parameter(
+        "i", "further holding cost, as a share of a unit's cost", RATE, default=0.0
+    )
+    production_rate: float | None = _optional("P", "rate at which a lot is made", DEMAND, POSITIVE)
+    own_capacity: float | None = _optional(
+        "W", "opening stock beyond this goes to a rented store, and is sold first", "units"
+    )
+    rented_holding_cost: Formula | None = _optional(
+        "h_r", "holding cost in the rented store, if it differs", PER_UNIT_TIME, _OF_TIME
+    )
+    rented_deterioration_rate: Formula | None = _optional(
+        "θ_r", "rate of spoiling in the rented store, if it differs", RATE, _OF_TIME
+    )
+    shelf_life: float | None = _optional("L", "greatest age of any stock", "time", POSITIVE)
+    min_order: float | None = _optional("Q_min", "least lot", "units")
+    max_order: float | None = _optional("Q_max", "greatest lot", "units", POSITIVE)
     parameters: Mapping[str, float] = parameter(
         "", "named numbers for the functions", "", Named, default=None
     )
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        # Programs older than the shop's terms may have used their names, and still may.
+        taken = {*VARIABLES, *declared(type(self))} - self._idle_terms
         for name in self.parameters:
-            if not str(name).isidentifier() or name in (*VARIABLES, *declared(type(self))):
+            if name in self._terms.given:
+                raise ValueError(
+                    f"{name} is given both as a keyword and in parameters. Leave it out of "
+                    "parameters: a function can ask for the keyword by name"
+                )
+            if not str(name).isidentifier() or name in taken:
                 raise ValueError(
                     f"parameters cannot have the name {name!r}. Use a Python name other than t, "
                     "age, wait and Custom's own keywords"
                 )
+        older = {"backlog_fraction", "stock_sensitivity"} - self._offer.left_out
+        refuse_unsupported({*self._terms.given, *older})
+        breaks.refuse_if_rising(self._terms, self.unit_cost)
+        limits.refuse_if_crossed(self._terms)
         _ = self._first_survey  # so that a bad function is refused now
         replaced = _replacing.get()
         for doubt in doubts.find(self._functions, self._offer):
@@ -136,38 +193,61 @@ class Custom(Model):
         return orders, self._runs(Cycles(0.0, lengths, 1)), run.reshape(cycles.length.shape), orders
 
     def _flows(self, T: Array, k: Array, weights: tuple[Any, ...]) -> Flows:
+        """Each limit has an entry too: infinite where it is broken, which keeps solvers out."""
         orders, runs, run, copies = weights
-        costs = runs.total(self._costs, run, k)
-        return {"ordering": self.order_cost * orders} | {
-            name: copies * cost for name, cost in costs.items()
-        }
+        sign = 1 if self._terms.price is None else -1
+        flows = {"ordering": sign * self.order_cost * orders}
+        for name, total in runs.total(self._costs_and_breaches, run, k).items():
+            if name in limits.BREACHES:
+                flows[name] = np.where(copies * total > 0, np.inf, 0)
+            else:
+                flows[name] = sign * copies * total
+        return flows
 
-    def _costs(self, cycles: Played) -> Flows:
-        """The present value of each cash flow of each cycle, apart from its order."""
-        amounts, R = cycles.amounts, self.net_discount_rate
-        at_start, at_end = np.exp(-R * cycles.start), np.exp(-R * (cycles.start + cycles.length))
-        bought = amounts["opening"] * at_start + amounts["backlog"] * at_end
-        return {
-            "purchases": self.unit_cost * bought,
-            "holding": amounts["held"],
-            "disposal": self.disposal_cost * amounts["spoilt"],
-            "shortage": (self.shortage_cost or 0.0) * amounts["owed"],
-            "lost_sales": self.lost_sale_cost * amounts["lost"],
-        }
+    def _costs_and_breaches(self, cycles: Played) -> Flows:
+        breaches = limits.broken(self._terms, oldest=cycles.stockout, lot=cycles.lot)
+        return self._prices.costs(cycles) | breaches
+
+    def _priced(self, n: Array, k: Array) -> Flows:
+        parts = priced(self, n, k)
+        for name in limits.given(self._terms):
+            is_broken, each_n, each_k = np.broadcast_arrays(parts.pop(name) > 0, n, k)
+            if is_broken.any():
+                raise ValueError(
+                    f"the policy n = {each_n[is_broken][0]}, k = {each_k[is_broken][0]:.10g} "
+                    f"{limits.BREACHES[name]} {limits.written(self._terms, [name])}. "
+                    "eoqlib.sweep(model) lists policies that keep the limits"
+                )
+        return parts
+
+    def _allows(self, n: ArrayLike, k: ArrayLike) -> Array:
+        """Which policies keep every limit."""
+        with np.errstate(all="ignore"):
+            parts = priced(self, np.asarray(n), np.asarray(k, dtype=float))
+        zero = np.zeros(np.broadcast_shapes(np.shape(n), np.shape(k)))
+        return sum((parts[name] for name in limits.given(self._terms)), zero) == 0
 
     def _lot(self, T: Array, k: Array) -> Array:
-        def lot(cycles: Played) -> Amounts:
-            return {"lot": cycles.amounts["opening"] + cycles.amounts["backlog"]}
-
         lots = np.empty(len(T))
         for rows in blocks(self, np.ones(len(T), dtype=int)):
             first_cycles = self._runs(Cycles(0.0, T[rows], 1))
-            lots[rows] = first_cycles.total(lot, np.arange(len(T[rows])), k[rows])["lot"]
+            lots[rows] = first_cycles.play(np.arange(len(T[rows])), k[rows]).lot
         return lots
 
     def _runs(self, cycles: Cycles) -> Runs:
         b, R = self.stock_sensitivity, self.net_discount_rate
-        return Runs(cycles, self._survey, stock_sensitivity=b, discount=R)
+        return Runs(cycles, self._survey, self._terms, stock_sensitivity=b, discount=R)
+
+    @property
+    def _prices(self) -> Prices:
+        shortage, lost = self.shortage_cost or 0.0, self.lost_sale_cost
+        R, terms = self.net_discount_rate, self._terms
+        return Prices(self.unit_cost, self.disposal_cost, shortage, lost, R, terms)
+
+    @property
+    def maximise(self) -> bool:  # type: ignore[override]
+        """True if there is a price, so that the value is a profit."""
+        return self._terms.price is not None
 
     @property
     def _closing_order(self) -> bool:  # type: ignore[override]
@@ -192,6 +272,21 @@ class Custom(Model):
     def _keywords(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in declared(type(self))}
 
+    @property
+    def _own_terms(self) -> list[str]:
+        """The names of the shop's terms, less any to which a subclass gives its own meaning."""
+        heirs = [kind for kind in type(self).__mro__ if kind not in Custom.__mro__]
+        theirs = {name for kind in heirs for name in (*vars(kind), *get_annotations(kind))}
+        return [name for name in Terms._fields if name not in theirs]
+
+    @cached_property
+    def _terms(self) -> Terms:
+        return Terms(**{name: getattr(self, name) for name in self._own_terms})
+
+    @property
+    def _idle_terms(self) -> set[str]:
+        return {*self._own_terms} - {*self._terms.given}
+
     @cached_property
     def _offer(self) -> Offer:
         keywords, fields = self._keywords, self.__dataclass_fields__
@@ -202,10 +297,11 @@ class Custom(Model):
 
     @cached_property
     def _functions(self) -> dict[str, Function]:
-        kinds: dict[str, Any] = {name: p.check for name, p in declared(type(self)).items()}
+        rented = self._terms.given if self._terms.own_capacity is not None else []
+        names = [name for name in Rates._fields if name not in Terms._fields or name in rented]
+        kinds = dict.fromkeys(names, _OF_TIME) | {"backlog_fraction": _OF_WAIT}
         return {
-            name: Function(name, getattr(self, name), kinds[name], self._offer)
-            for name in Rates._fields
+            name: Function(name, getattr(self, name), kinds[name], self._offer) for name in names
         }
 
     @cached_property
@@ -221,12 +317,14 @@ class Custom(Model):
         A function that fails only at greater ages is then refused by whatever needs those ages.
         """
         try:
-            return Survey(self._functions, self.horizon, self.fresh_time)
+            return Survey(self._functions, self.horizon, self.fresh_time, self._terms)
         except ValueError as error:
             if self._dated:
                 raise
             try:
-                return Survey(self._functions, self.horizon, self.fresh_time, share=1e-9)
+                return Survey(
+                    self._functions, self.horizon, self.fresh_time, self._terms, share=1e-9
+                )
             except ValueError:
                 raise error from error.__cause__
 
@@ -236,7 +334,7 @@ class Custom(Model):
             return self._first_survey
         self._first_survey.refuse_if_changed()
         try:
-            return Survey(self._functions, self.horizon, self.fresh_time)
+            return Survey(self._functions, self.horizon, self.fresh_time, self._terms)
         except ValueError as error:
             raise ValueError(
                 f"{error}. One cycle may fill the horizon, so every age and wait up to "
@@ -246,8 +344,16 @@ class Custom(Model):
     def _surveyed_to(self, length: float) -> Self:
         """A copy for pricing lone cycles up to this length, whatever the horizon is."""
         self._first_survey.refuse_if_changed()
+        terms = self._terms._replace(shelf_life=self._first_survey.shelf_life)
+        return self._copy(_survey=Survey(self._functions, length, self.fresh_time, terms))
+
+    def _on_terms(self, **changes: Any) -> Self:
+        """A copy with other breaks or limits. Its functions keep the numbers that they had."""
+        return self._copy(_terms=self._terms._replace(**changes))
+
+    def _copy(self, **worked_out: Any) -> Self:
         copy = object.__new__(type(self))
-        vars(copy).update(vars(self), _survey=Survey(self._functions, length, self.fresh_time))
+        vars(copy).update(vars(self), _first_survey=self._first_survey, **worked_out)
         return copy
 
     def __getstate__(self) -> dict[str, Any]:
@@ -264,7 +370,8 @@ class Custom(Model):
                     value, source = _briefly(argument.value), argument.source.value
                 rows.append((_html.code(function.name), _html.code(argument.name), value, source))
         takes = _html.table(["function", "takes", "value", "from"], rows) if rows else ""
-        return super()._repr_html_() + takes
+        idle = self._idle_terms
+        return self._table_of(name for name in self._keywords if name not in idle) + takes
 
 
 def _briefly(value: object) -> str:

@@ -1,25 +1,66 @@
 """What demand causes if it finds stock: units bought at the delivery, held, and partly spoilt."""
 
+from collections.abc import Mapping
+from functools import cached_property
+
 import numpy as np
 
-from eoqlib._custom.survey import Rates
-from eoqlib._numerics import Array
+from eoqlib._numerics import Array, Values
+from eoqlib._numerics.lookup import Lookup
 from eoqlib._numerics.panels import Panels
 
 
-def caused(panels: Panels, rates: Rates, *, sensitivity: float, worth: Array) -> dict[str, Array]:
-    """The amounts that the demand at each node causes. Money paid there is ``worth`` this today.
+class Store:
+    """A place in which stock is kept. All the arrays have a value for each node of the panels.
 
-    ``opening`` is in units. ``held`` is in today's money, and ``spoilt`` in units at today's worth.
+    Stock ``drains`` away at some rate, apart from the demand. ``accrues`` names some amounts, and
+    says how fast a unit on hand adds to each. Money paid at a node is ``worth`` this today.
     """
-    # A unit on hand at this age was exp(drained) units at the delivery.
-    drained = panels.running(rates.deterioration_rate + sensitivity)
-    # No demand needs no stock, even where exp overflows.
-    opening = np.where(rates.demand > 0, rates.demand * np.exp(drained), 0)
-    # Those units are on hand at every earlier age, less what has drained away by then.
-    left = np.exp(-drained) * worth
-    return {
-        "opening": opening,
-        "held": opening * panels.running(rates.holding_cost * left),
-        "spoilt": opening * panels.running(rates.deterioration_rate * left),
-    }
+
+    def __init__(
+        self,
+        panels: Panels,
+        *,
+        demand: Array,
+        drains: Array,
+        accrues: Mapping[str, Values],
+        worth: Array,
+    ) -> None:
+        self.panels = panels
+        drained = panels.running(drains)
+        #: A unit on hand at this age was this many units at the delivery.
+        self.growth = np.exp(drained)
+        # No demand needs no stock, even where exp overflows.
+        self._opening = np.where(demand > 0, demand * self.growth, 0)
+        left = np.exp(-drained) * worth
+        #: How fast a unit that was delivered adds to each amount, at today's worth.
+        self.accrues = {name: rate * left for name, rate in accrues.items()}
+
+    def caused(self) -> dict[str, Array]:
+        """The amounts that the demand at each node causes. ``opening`` is in units.
+
+        Those units are on hand at every earlier age, less what has drained away by then.
+        """
+        running = self.panels.running(np.array(list(self.accrues.values())))
+        accrued = dict(zip(self.accrues, self._opening * running, strict=True))
+        return {"opening": self._opening} | accrued
+
+    def run_down(
+        self, cycle: Array, since: Array, until: Array, opening: Array
+    ) -> dict[str, Array]:
+        """What accrues between two ages, if an ``opening`` stock would run out at the second.
+
+        A difference of two totals of ``caused`` would lose its digits where most stock spoils.
+        """
+        early, late = self._lookup(cycle, since), self._lookup(cycle, until)
+        return {
+            name: opening * (early[name] - late[name]) - (late[f"-{name}"] - early[f"-{name}"])
+            for name in self.accrues
+        }
+
+    @cached_property
+    def _lookup(self) -> Lookup:
+        """What a delivered unit has still to accrue, and what those already sold have not."""
+        gone = self.panels.running(self._opening)
+        spared = {f"-{name}": gone * rate for name, rate in self.accrues.items()}
+        return Lookup(self.panels, before=spared, after=self.accrues)

@@ -10,8 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eoqlib._custom import production
 from eoqlib._custom.arguments import VARIABLES
 from eoqlib._custom.functions import Function
+from eoqlib._custom.terms import Terms
 from eoqlib._numerics import Array, features
 from eoqlib._numerics.groups import members
 from eoqlib._numerics.panels import Panels
@@ -24,48 +26,68 @@ class Rates(NamedTuple):
     holding_cost: Array
     deterioration_rate: Array
     backlog_fraction: Array
+    rented_holding_cost: Array
+    rented_deterioration_rate: Array
+
+
+_SPOILING = ("deterioration_rate", "rented_deterioration_rate")
+# These apply to stock, so they are never asked about an age beyond the shelf life.
+_OF_STOCK = ("holding_cost", "rented_holding_cost", *_SPOILING)
 
 
 class Survey:
     """The functions, and what is known of them. ``share`` limits it to the start of their range."""
 
     def __init__(
-        self, functions: Mapping[str, Function], horizon: float, fresh_time: float, share: float = 1
+        self,
+        functions: Mapping[str, Function],
+        horizon: float,
+        fresh_time: float,
+        terms: Terms,
+        share: float = 1,
     ) -> None:
         self.functions, self.horizon, self.fresh_time = functions, horizon, fresh_time
+        self.shelf_life = terms.shelf_life or np.inf
         self.is_whole = share == 1
         #: For each variable, the values at which some function needs a new panel.
         self.cuts: dict[str, Array] = {name: np.empty(0) for name in VARIABLES}
         self.means: dict[str, float] = dict.fromkeys(functions, 0.0)
+        #: The greatest value of each function that was seen.
+        self.peaks = self.means.copy()
         #: Whether a function has a kink, a step or a narrow bump, other than at its start.
         self.is_sudden = False
         self._tables: dict[str, features.Curve] = {}
         self._seen: list[tuple[Function, Array, Array]] = []
         for name, function in functions.items():
-            youngest = fresh_time if name == "deterioration_rate" else 0.0
+            youngest = fresh_time if name in _SPOILING else 0.0
+            last = min(horizon, self._oldest(name)) if function.uses == ["age"] else horizon
             if not function.uses:
-                self.means[name] = self._remember(function, np.ones(1))[0]
-            elif youngest < horizon:
-                end = horizon if self.is_whole else youngest + share * (horizon - youngest)
+                self.means[name] = self.peaks[name] = self._remember(function, np.ones(1))[0]
+            elif youngest < min(horizon, self._oldest(name)):
+                end = last if self.is_whole else youngest + share * (last - youngest)
                 with np.errstate(all="ignore"):
                     self._look_at(function, youngest, end)
+        production.refuse_if_too_slow(terms.production_rate, self.peaks["demand"])
 
     @property
     def panels_per_cycle(self) -> int:
         """At most, and apart from those that the cuts in t make."""
         return 1 + len(self.cuts["age"]) + len(self.cuts["wait"])
 
-    def rates(self, start: Array, length: Array, age: Array) -> Rates:
-        """The functions' values at some ages of some cycles. Each row of ages is one panel's."""
+    def values(self, start: Array, length: Array, age: Array) -> Array:
+        """Each function's values at some ages of some cycles. Each row of ages is one panel's."""
         t = np.minimum(start + age, np.nextafter(self.horizon, 0))  # a table may end at the horizon
-        wait = np.maximum(length - age, 1e-16 * length)
-        everywhere, stale = ..., age > self.fresh_time
-        return Rates(
-            demand=self._read("demand", everywhere, t=t, age=age),
-            holding_cost=self._read("holding_cost", everywhere, t=t, age=age),
-            deterioration_rate=self._read("deterioration_rate", stale, t=t, age=age),
-            backlog_fraction=self._read("backlog_fraction", everywhere, wait=wait),
-        )
+        wait, found = np.maximum(length - age, 1e-16 * length), []
+        for name in self.functions:
+            own_age = np.minimum(age, self._oldest(name))
+            where = own_age > self.fresh_time if name in _SPOILING else ...
+            found.append(self._read(name, where, t=t, age=own_age, wait=wait))
+        return np.array(found)
+
+    def rates(self, values: Array) -> Rates:
+        """Those values by name. Where the rented store has no function, it takes the own one's."""
+        named = dict(zip(self.functions, values, strict=True))
+        return Rates(*(named.get(f, named[f.removeprefix("rented_")]) for f in Rates._fields))
 
     def cuts_within(self, start: Array, length: Array) -> tuple[Array, Array]:
         """The cuts that fall inside some cycles: each one's cycle, and its age there."""
@@ -85,12 +107,18 @@ class Survey:
         for function, x, then in self._seen:
             if function.name in but:
                 continue
-            if (abs(function(t=x, age=x, wait=x) - then) > 1e-12 * then).any():
+            if (abs(self._at(function, x) - then) > 1e-12 * then).any():
                 raise ValueError(
                     f"{function.name} no longer gives the values that it gave when the model was "
                     "made. If it reads a variable that has since changed, such as a loop's, make "
                     "that an argument of the function and give its value in parameters"
                 )
+
+    def _oldest(self, name: str) -> float:
+        return np.nextafter(self.shelf_life, 0) if name in _OF_STOCK else np.inf
+
+    def _at(self, function: Function, x: Array) -> Array:
+        return function(t=x, age=np.minimum(x, self._oldest(function.name)), wait=x)
 
     def _read(self, name: str, where: Array | EllipsisType, **variables: Array) -> Array:
         """A function's values ``where`` it applies, and 0 elsewhere."""
@@ -107,6 +135,7 @@ class Survey:
         for pace in (1 / 16, 1) if len(function.uses) > 1 else (1,):
             fit = self._follow(function, begin, end, pace)
             self.is_sudden |= fit.is_sudden
+            self.peaks[function.name] = max(self.peaks[function.name], fit.peak)
             for variable in function.uses:
                 cuts = begin + pace * (fit.cuts - begin) if variable == "age" else fit.cuts
                 self.cuts[variable] = np.union1d(self.cuts[variable], cuts)
@@ -125,14 +154,14 @@ class Survey:
         def along(x: Array) -> Array:
             t = np.minimum(x, np.nextafter(self.horizon, 0))
             age = np.maximum(begin + pace * (x - begin), np.nextafter(begin, np.inf))
-            return function(t=t, age=age, wait=x)
+            return function(t=t, age=np.minimum(age, self._oldest(function.name)), wait=x)
 
         fit = features.fit(along, begin, end)
         refuse_if_inexact(fit.panels, {function.name: 0.0}, function.uses[0])
         return fit
 
     def _remember(self, function: Function, x: Array) -> Array:
-        values = function(t=x, age=x, wait=x)
+        values = self._at(function, x)
         if callable(function.given):
             self._seen.append((function, x, values))
         return values

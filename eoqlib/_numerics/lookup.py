@@ -8,6 +8,7 @@ from numpy.polynomial import legendre
 from eoqlib._numerics import Array
 from eoqlib._numerics.groups import sum_of_earlier, sum_of_later
 from eoqlib._numerics.panels import DEGREE, RULE, Panels
+from eoqlib._numerics.roots import reach
 
 
 def _to_mean(end: int) -> Array:
@@ -44,13 +45,13 @@ class Lookup:
         means += [f @ _MEAN_AFTER for f in after.values()]
         self._means = np.stack(means, axis=1)  # by panel, function and term
         earlier = np.array([panels.totals(f) for f in before.values()])
-        later = np.array([panels.totals(f) for f in after.values()])
+        later = np.array([panels.totals(f) for f in after.values()]).reshape(-1, len(self._low))
         others = sum_of_earlier(earlier, panels.interval), sum_of_later(later, panels.interval)
         self._other_panels = np.concatenate(others).T.copy()  # by panel and function
 
     def __call__(self, interval: Array, x: Array) -> dict[str, Array]:
         """Each function's integral, for each pair of an interval and a point in it."""
-        panel = self._panel_of(interval, x)
+        panel = self._panel_of(interval, x, self._low)
         low, high = self._low[panel], self._high[panel]
         terms = legendre.legvander(2 * (x - low) / (high - low) - 1, DEGREE)
         mean = np.einsum("ijk,ik->ij", self._means[panel], terms)
@@ -58,12 +59,27 @@ class Lookup:
         integrals = self._other_panels[panel] + mean * width
         return dict(zip(self._names, integrals.T, strict=True))
 
-    def _panel_of(self, interval: Array, x: Array) -> Array:
-        """A binary search among each interval's own panels."""
+    def inverse(self, name: str, interval: Array, integral: Array) -> Array:
+        """The point in each interval at which one of ``before`` has reached this integral."""
+        function = self._names.index(name)
+        earlier = self._other_panels[:, function]
+        panel = self._panel_of(interval, integral, earlier)
+        low, width = self._low[panel], self._high[panel] - self._low[panel]
+        series = self._means[panel, function] * width[:, None]
+
+        def within_panel(which: Array, share: Array) -> Array:
+            terms = legendre.legvander(2 * share - 1, DEGREE)
+            return share * np.einsum("ik,ik->i", series[which], terms)
+
+        zero, rest = np.zeros(len(panel)), integral - earlier[panel]
+        return low + width * reach(within_panel, rest, (zero, zero + 1), (zero, series.sum(axis=1)))
+
+    def _panel_of(self, interval: Array, x: Array, at_low: Array) -> Array:
+        """A binary search among each interval's own panels, by a number that rises along them."""
         first, beyond = self._first[interval], self._first[interval + 1]
         for _ in range(self._halvings):
             middle = (first + beyond) // 2
-            is_reached = self._low[middle] <= x
+            is_reached = at_low[middle] <= x
             first = np.where(is_reached, middle, first)
             beyond = np.where(is_reached, beyond, middle)
         return first

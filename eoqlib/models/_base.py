@@ -2,6 +2,7 @@
 
 import dataclasses
 import inspect
+from collections.abc import Iterable
 from typing import Any, Self
 
 import numpy as np
@@ -71,20 +72,26 @@ class Model(Contract):
                 f"n and k must broadcast together, not have shapes {cycles.shape} and {share.shape}"
             ) from None
         with np.errstate(all="ignore"):
-            parts = priced(self, cycles, share)
+            parts = self._priced(cycles, share)
             if not np.isfinite(sum(parts.values())).all():
                 raise ValueError(OVERFLOW)
         zero = np.zeros(shape)
         return {name: part + zero if shape else float(part) + 0.0 for name, part in parts.items()}
+
+    def _priced(self, n: Array, k: Array) -> Flows:
+        return priced(self, n, k)
 
     def _least_worth(self, rate: float, T: Array, growth: float = 0.0) -> Array:
         """The floor of a model written for version 0.1.0 or 0.2.0 may call this."""
         return least_worth(self.horizon, discount=rate, within=T, growth=growth)
 
     def _repr_html_(self) -> str:
+        return self._table_of(declared(type(self)))
+
+    def _table_of(self, names: Iterable[str]) -> str:
         rows, notes = [], ""
-        for name, p in declared(type(self)).items():
-            value = getattr(self, name)
+        for name in names:
+            p, value = declared(type(self))[name], getattr(self, name)
             if isinstance(value, float | bool | None):
                 shown = f"{value:.10g}" if isinstance(value, float) else str(value)
             elif callable(value) and not hasattr(value, "mgf"):

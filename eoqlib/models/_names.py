@@ -12,28 +12,8 @@ _NOT_MODELLED = [
         "each order that long before its delivery.",
     ),
     (
-        ["min_order", "max_order", "minimum_order", "maximum_order", "moq", "capacity"],
-        "Limits on an order's size are not modelled. Take the best row of eoqlib.sweep(model) "
-        "whose order_quantity is within them, and check the later lots with eoqlib.simulate.",
-    ),
-    (
-        ["shelf_life", "expiry", "expiry_date", "lifetime"],
-        "An expiry date is not modelled. Take the best row of eoqlib.sweep(model) in which stock "
-        "lasts no longer than that.",
-    ),
-    (
-        ["price", "selling_price", "credit_period", "interest_earned", "interest_charged"],
-        "Only StochasticInflation has a selling price and trade credit.",
-    ),
-    (
-        ["price_breaks", "quantity_discount", "bulk_price"],
-        "Price breaks are not modelled. Solve with each unit_cost in turn, and keep the rows of "
-        "eoqlib.sweep(model) whose order_quantity earns that price.",
-    ),
-    (
-        ["production_rate", "supply_rate"],
-        "A rate of production is not modelled: each lot arrives at once. The library stockpyl "
-        "has the classic production lot.",
+        ["pack_size", "case_size", "batch_size", "order_multiple"],
+        "Pack sizes are not modelled. Solve without them, and round each lot to whole packs.",
     ),
     (
         ["demand_sd", "demand_std", "demand_variance", "safety_stock", "service_level"],
@@ -41,6 +21,25 @@ _NOT_MODELLED = [
         "safety stock.",
     ),
 ]
+
+# Custom's keywords, and other names that readers try for them.
+_IN_CUSTOM = {
+    "price": ["selling_price"],
+    "credit_period": ["trade_credit", "payment_delay"],
+    "interest_earned": [],
+    "interest_charged": [],
+    "price_breaks": ["quantity_discount", "bulk_price"],
+    "carrying_rate": [],
+    "production_rate": ["supply_rate"],
+    "own_capacity": ["warehouse_capacity"],
+    "shelf_life": ["expiry", "expiry_date", "lifetime"],
+    "min_order": ["minimum_order", "moq"],
+    "max_order": ["maximum_order"],
+}
+_CAPACITY = (
+    "eoqlib.Custom has max_order, for the greatest lot, and own_capacity, for the stock beyond "
+    "which a store is rented."
+)
 
 
 def hint(name: str, symbols: Mapping[str, str]) -> str:
@@ -50,6 +49,12 @@ def hint(name: str, symbols: Mapping[str, str]) -> str:
             return f"The paper's {symbol} is called {ours!r} here."
     if near := misspelling_of(name, symbols):
         return f"Did you mean {near!r}?"
+    for keyword, others in _IN_CUSTOM.items():
+        if name in (keyword, *others):
+            is_here = keyword in symbols
+            return f"Use {keyword!r}." if is_here else f"eoqlib.Custom has that, as {keyword!r}."
+    if name == "capacity":
+        return _CAPACITY
     return next((advice for names, advice in _NOT_MODELLED if name in names), "")
 
 
