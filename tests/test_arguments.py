@@ -192,8 +192,8 @@ def test_the_error_for_an_interpolator_shows_a_lambda_that_works(f):
     ("name", "hint"),
     [
         ("lead_time", "A lead time is not modelled.* place each order"),
-        ("moq", "min_order"),
-        ("expiry", "shelf_life"),
+        ("moq", ".*'min_order'"),
+        ("expiry", ".*'shelf_life'"),
         ("storage_cost", ""),
         ("backorder_cost", ""),
         ("x", ""),

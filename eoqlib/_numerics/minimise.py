@@ -25,19 +25,23 @@ def _grid(steps: int) -> Array:
     return np.array([0, 1e-9, *inner, 1 - 1e-9, 1])
 
 
-_GRID, _FINE_GRID = _grid(10), _grid(50)
+_GRIDS = {steps: _grid(steps) for steps in (2, 10, 50)}
 _EITHER_SIDE = np.array([[-1.0], [0.0], [1.0]])
 
 
 def minimise(
-    curves: Curves, restrict: Callable[[Array], Curves], *, rough: bool = False
+    curves: Curves,
+    restrict: Callable[[Array], Curves],
+    *,
+    rough: bool = False,
+    narrow: bool = False,
 ) -> tuple[Array, Array]:
     """The lowest point (x, height) of each curve. A flat curve gets x = 1.
 
     ``restrict(columns)`` gives those of the curves alone. A ``rough`` curve may have narrow
-    valleys, and corners.
+    valleys, and corners. A ``narrow`` one is a small part of a curve, and needs fewer points.
     """
-    grid = _FINE_GRID if rough else _GRID
+    grid = _GRIDS[(50 if rough else 10) // (5 if narrow else 1)]
     scan = curves(grid[:, None])
     best, lowest = grid[scan.argmin(axis=0)], scan.min(axis=0)
     is_valley = (scan[1:-1] < scan[:-2]) & (scan[1:-1] <= scan[2:])

@@ -10,6 +10,7 @@ import numpy as np
 from eoqlib._numerics import Array
 
 
+@np.errstate(all="ignore")  # a guess that divides by 0 is not used
 def reach(
     curves: Callable[[Array, Array], Array],
     height: Array,

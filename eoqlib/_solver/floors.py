@@ -7,7 +7,9 @@ from functools import singledispatch
 
 import numpy as np
 
+from eoqlib._custom import breaks, takings
 from eoqlib._custom.model import Custom
+from eoqlib._custom.terms import ROUNDING
 from eoqlib._numerics import Array, Values
 from eoqlib.models._base import Model
 from eoqlib.models._integrals import least_worth, stream
@@ -46,12 +48,11 @@ def _bought_or_lost(model: Rajoria | UthayakumarGeetha, T: Array, waiting: Value
     """Each unit demanded is bought or lost, and at least a share ``waiting`` waits."""
     R = model.net_discount_rate
     units = model.base_demand * least_worth(model.horizon, discount=R, within=T)
-    return _orders(model, R, T) + units * _cheapest(model, waiting)
+    return _orders(model, R, T) + units * _cheapest(model, model.unit_cost, waiting)
 
 
-def _cheapest(model: Rajoria | UthayakumarGeetha | Custom, waiting: Values) -> Array:
+def _cheapest(model: Rajoria | UthayakumarGeetha | Custom, price: Values, waiting: Values) -> Array:
     """The least that a unit of demand costs, whether it meets stock or a shortage."""
-    price = model.unit_cost
     return np.minimum(price, waiting * price + (1 - waiting) * model.lost_sale_cost)
 
 
@@ -109,15 +110,58 @@ def custom(model: Custom, shortest: Array, longest: Array) -> Array:
     spread = model.horizon * np.geomspace(1e-9, 1 - 1e-9, 60)
     ages = np.unique([*spread, *_either_side(cuts["age"]), *_either_side(cuts["wait"])])
     oldest = np.minimum(np.searchsorted(ages, longest), len(ages) - 1)  # that a cycle can reach
-    units = _least_demand(model, ages)[oldest] * np.exp(-abs(R) * longest)
     waiting: Values = 1.0
     if model.shortage_cost is not None:
         waiting = np.minimum.accumulate(model._functions["backlog_fraction"](wait=ages))[oldest]
-    return _orders(model, R, longest) + units * _cheapest(model, waiting)
+    each = _cheapest(model, _net_cost_of_a_sale(model, longest), waiting)
+    units = _extreme_demand(model, ages, np.minimum)[oldest]
+    if (each < 0).any():  # sales pay, so it is the greatest demand that does best
+        is_bounded = model._survey.peaks["demand"] <= 1e4 * model._survey.means["demand"]
+        most = _extreme_demand(model, ages, np.maximum)[oldest] if is_bounded else np.inf
+        units = np.where(each < 0, most, units)
+    least = _orders(model, R, longest) + units * np.exp(-abs(R) * longest) * each
+    least = np.where(np.isnan(least), -np.inf, least)
+    return np.where(_breaks_a_limit(model, shortest, longest), np.inf, least)
 
 
-def _least_demand(model: Custom, ages: Array) -> Array:
-    """The least discounted demand over the horizon, if no cycle is longer than each of the ages."""
+def _net_cost_of_a_sale(model: Custom, longest: Array) -> Values:
+    """The least that meeting a unit of demand costs, less the most that it brings in.
+
+    Both are at the least worth that money has within a cycle of that demand.
+    """
+    terms, peaks, R = model._terms, model._survey.peaks, model.net_discount_rate
+    if not terms.given:
+        return model.unit_cost
+    spoiling = max(peaks["deterioration_rate"], peaks.get("rented_deterioration_rate", 0))
+    most_bought = np.exp((spoiling + model.stock_sensitivity) * longest)  # for each unit of demand
+    largest_lot = 1.01 * peaks["demand"] * longest * most_bought  # the peak is only sampled
+    cost = breaks.cost_of_a_unit(terms, model.unit_cost, largest_lot)
+    if not (sale := takings.most_per_sale(terms, model.unit_cost, R)):
+        return cost
+    income = sale * np.exp(2 * abs(R) * longest)
+    # Each unit bought is on display for a cycle at most, and draws more sales while it is.
+    net = cost - income * model.stock_sensitivity * longest
+    return np.where(net < 0, net * most_bought, net) - income
+
+
+def _breaks_a_limit(model: Custom, shortest: Array, longest: Array) -> Array:
+    """Ranges in which the first cycle or the last is sure to."""
+    terms, breaks_one = model._terms, np.zeros(longest.shape, dtype=bool)
+
+    def full_lot(T: Array) -> Array:
+        return model._lot(T.ravel(), np.ones(T.size)).reshape(T.shape)
+
+    if terms.shelf_life and (model._full_last_cycle or model._only_k):
+        breaks_one |= shortest > terms.shelf_life * (1 + 2 * ROUNDING)
+    if terms.min_order:
+        breaks_one |= full_lot(longest) < terms.min_order * (1 - 2 * ROUNDING)
+    if terms.max_order and model._only_k:
+        breaks_one |= full_lot(shortest) > terms.max_order * (1 + 2 * ROUNDING)
+    return breaks_one
+
+
+def _extreme_demand(model: Custom, ages: Array, extreme: np.ufunc) -> Array:
+    """The least or greatest discounted demand, if no cycle is longer than each of the ages."""
     demand, R = model._functions["demand"], model.net_discount_rate
     dates = np.array([0, model.horizon])
     if "t" in demand.uses:
@@ -126,8 +170,8 @@ def _least_demand(model: Custom, ages: Array) -> Array:
     inside = np.clip(dates, ages[0], ages[-1])
     t, age = np.meshgrid(inside, ages if "age" in demand.uses else ages[:1])
     rates = demand(t=t, age=np.minimum(age, t) if "t" in demand.uses else age)  # by age and date
-    between_dates = np.minimum(rates[:, :-1], rates[:, 1:])
-    up_to_each_age = np.minimum.accumulate(between_dates)
+    between_dates = extreme(rates[:, :-1], rates[:, 1:])
+    up_to_each_age = extreme.accumulate(between_dates)
     worth = np.exp(-R * dates[:-1]) * stream(np.diff(dates), discount=R)
     return np.broadcast_to(up_to_each_age @ worth, ages.shape)
 

@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 from eoqlib._numerics import Array
-from eoqlib._solver.solve import solve
+from eoqlib._solver import walls
+from eoqlib._solver.search import LIMIT, best_for_each, has_policy
+from eoqlib._solver.solve import Solution, solve
+from eoqlib._solver.tight import TightScheduler
 from eoqlib._solver.unequal import Scheduler, starts
 from eoqlib.models._base import Model
 from eoqlib.models._plan import closing_flows
-
-_MANY = 200  # for more cycles than this, a grid of dates is too slow
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +23,8 @@ class Schedule:
     n: int
     #: The present value: a cost, or an expected profit.
     value: float
-    #: The cost saved, or the profit added, against the best equal cycles. Never negative.
+    #: The cost saved, or the profit added, against the best equal cycles. Never negative, and
+    #: infinite if no equal cycles keep the model's limits.
     gain: float
     #: One row for each cycle: ``start``, ``length``, ``k``, and the dates ``delivery_time`` and
     #: ``stockout_time``. :func:`simulate` gives the quantities.
@@ -39,29 +41,57 @@ def free_schedule(model: Model) -> Schedule:
     >>> plan.n, round(plan.gain, 1)
     (9, 45.4)
     """
-    equal = solve(model)
-    even, scheduler = np.full(equal.n, equal.cycle_length), Scheduler(model)
+    equal, n = _equal_cycles(model)
     with np.errstate(all="ignore"):
-        lengths = _best_lengths(scheduler, even)
-        k, losses = scheduler.price(lengths)
+        lengths, k, loss = _best_schedule(model, n)
+        if loss == np.inf and not equal:
+            what = f"schedule that was tried over horizon={model.horizon:g}"
+            raise ValueError(walls.why_none(model, _has_a_schedule, what))
     sign = -1 if model.maximise else 1  # a loss is a cost, or a profit negated
-    value = float(sign * losses.sum() + sum(closing_flows(model).values()))
-    if not sign * value < sign * equal.value:  # nothing gained beyond rounding
-        lengths, k, value = even, np.full(equal.n, equal.k), equal.value
+    value = float(sign * loss + sum(closing_flows(model).values()))
+    if equal and not sign * value < sign * equal.value:  # nothing gained beyond rounding
+        lengths, k = np.full(equal.n, equal.cycle_length), np.full(equal.n, equal.k)
+        value = equal.value
         if model._full_last_cycle:
             k[-1] = 1
-    return Schedule(len(lengths), value, abs(value - equal.value), _table(model, lengths, k))
+    gain = abs(value - equal.value) if equal else np.inf
+    return Schedule(len(lengths), value, gain, _table(model, lengths, k))
 
 
-def _best_lengths(scheduler: Scheduler, even: Array) -> Array:
-    beginnings = [even] if len(even) > _MANY else [scheduler.on_grid(len(even)), even]
+def _equal_cycles(model: Model) -> tuple[Solution | None, int]:
+    """The best equal cycles, if any keep the limits, and a number of cycles to start from.
+
+    A least order holds all equal cycles back to suit the slowest season, or rules them all out.
+    """
+    if not (walls.has_limits(model) and (least := model._terms.min_order)):
+        return (equal := solve(model)), equal.n
+    most = np.clip(model._survey.means["demand"] * model.horizon / least, 1, LIMIT)
+    counts = np.unique(np.geomspace(1, most, 30).astype(int))
+    with np.errstate(all="ignore"):
+        losses = best_for_each(model._on_terms(min_order=None), 0 * counts, counts).loss
+        n = int(counts[::-1][losses[::-1].argmin()])  # the most, if none keeps the other limits
+        if not has_policy(model):
+            return None, n
+    return (equal := solve(model)), max(n, equal.n)
+
+
+def _has_a_schedule(model: Model) -> bool:
+    equal, n = _equal_cycles(model)
+    return bool(equal) or _best_schedule(model, n)[2] < np.inf
+
+
+def _best_schedule(model: Model, n: int) -> tuple[Array, Array, float]:
+    """The lengths, each one's k, and the loss."""
+    scheduler = TightScheduler(model) if walls.has_walls(model) else Scheduler(model)
+    beginnings = [*scheduler.beginnings(n), np.full(n, model.horizon / n)]
     best = min(map(scheduler.polished, beginnings), key=lambda trial: trial.loss)
     lengths = scheduler.joined(best.lengths)
     while True:
         best = scheduler.with_best_count(scheduler.polished(lengths))
         lengths = scheduler.joined(best.lengths)
         if len(lengths) == len(best.lengths):
-            return lengths
+            k, losses = scheduler.price(lengths)
+            return lengths, k, losses.sum()
 
 
 def _table(model: Model, lengths: Array, k: Array) -> pd.DataFrame:

@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eoqlib._custom import limits
 from eoqlib._custom.model import Custom
 from eoqlib._messages import Progress
 from eoqlib._numerics import Array
 from eoqlib._numerics.groups import members
 from eoqlib._numerics.minimise import minimise
-from eoqlib._solver import floors
+from eoqlib._solver import floors, walls
 from eoqlib._solver.batch import take
 from eoqlib.models._base import OVERFLOW, Model
 from eoqlib.models._plan import Plan, blocks
@@ -51,6 +52,8 @@ def best_k(plan: Plan, k: float | None = None) -> tuple[Array, Array]:
     if k is not None:
         shares = np.full(plan.T.shape, k)
         return shares, plan.loss(shares)
+    if walls.has_walls(model):
+        return walls.best_k(model, plan)
     rough = isinstance(model, Custom) and model._survey.is_sudden
     return minimise(plan.loss, lambda rows: plan.rows(rows, take(model, rows)).loss, rough=rough)
 
@@ -70,6 +73,24 @@ def best_for_each(model: Model, scenario: Array, n: Array, k: float | None = Non
 
 def search(model: Model, count: int, k: float | None = None) -> tuple[Best, list[str]]:
     """The optimum of each of ``count`` stacked scenarios, and the reason where there is none."""
+    best, reasons = _search(model, count, k)
+    if walls.has_limits(model) and reasons[0] == TOO_MANY:
+        reasons = [
+            f"{TOO_MANY}, unless {' or '.join(limits.given(model._terms))} is the cause"
+        ] * count
+    elif walls.has_limits(model) and reasons[0]:
+        what = f"policy of equal cycles{'' if k is None else f' with k = {k:g}'}"
+        what += f" over horizon={model.horizon:g}"
+        reasons = [walls.why_none(model, lambda fewer: has_policy(fewer, k), what)] * count
+    return best, reasons
+
+
+def has_policy(model: Model, k: float | None = None) -> bool:
+    """Whether some equal cycles keep the model's limits, and do not overflow."""
+    return _search(model, 1, k)[1] != [OVERFLOW]
+
+
+def _search(model: Model, count: int, k: float | None) -> tuple[Best, list[str]]:
     each = np.ones(count)
     shortest, longest = (model.horizon / np.outer(n, each) for n in (_BEYOND, _FIRST))
     own_floor = np.broadcast_to(model._floor(shortest, longest), longest.shape)
@@ -89,12 +110,15 @@ class _Search:
         self.floor, self.count = floor.copy(), floor.shape[1]
         #: The least loss that each scenario has reached so far.
         self.to_beat = np.full(self.count, np.inf)
+        #: Limits may allow only a few n, so that infinite losses elsewhere say nothing of those.
+        self.is_limited = walls.has_limits(model)
         self.overflows = np.zeros(self.count, dtype=bool)
         self.too_many = np.zeros(self.count, dtype=bool)
 
     def run(self) -> tuple[Best, list[str]]:
         self._guess()
-        self.overflows = np.isinf(self.to_beat) & ~(self.floor[-1] < np.inf)
+        if not self.is_limited:
+            self.overflows = np.isinf(self.to_beat) & ~(self.floor[-1] < np.inf)
         self._sample_large_n()
         best = self._best_of(*self._every_open_n())
         reasons = np.where(np.isinf(best.loss), OVERFLOW, "").astype(object)
@@ -104,13 +128,17 @@ class _Search:
     def _open(self) -> Array:
         """The ranges that may still hold a scenario's optimum."""
         is_ruled_out = self.floor > self.to_beat + 1e-12 * abs(self.to_beat)
-        return ~(is_ruled_out | self.overflows | self.too_many)
+        return ~(is_ruled_out | (self.floor == np.inf) | self.overflows | self.too_many)
 
     def _guess(self) -> None:
         """Price a few policies, to have a loss to beat."""
         shares = _GUESSED_K if self.k is None else np.array([self.k])
-        for block in blocks(self.model, _GUESSED_N):
-            scenario, n = np.meshgrid(np.arange(self.count), _GUESSED_N[block])
+        allowed = _BEYOND[(self.floor < np.inf).any(axis=1).argmax()]  # limits may need many cycles
+        guesses = (
+            np.append(_GUESSED_N, allowed) if _GUESSED_N[-1] < allowed <= LIMIT else _GUESSED_N
+        )
+        for block in blocks(self.model, guesses):
+            scenario, n = np.meshgrid(np.arange(self.count), guesses[block])
             loss = Plan.equal(self.model, n).loss(shares[:, None, None]).min(axis=0)
             self._note(scenario.ravel(), n.ravel(), loss.ravel())
             if (loss[-1] > self.to_beat).all():
@@ -128,7 +156,8 @@ class _Search:
             sampled = self._best_of(scenario, _FIRST[i])
             self.too_many |= (sampled.n > LIMIT) & (sampled.loss < lowest)
             lowest = np.minimum(lowest, sampled.loss)
-        self.overflows |= is_far & np.isinf(lowest)
+        if not self.is_limited:
+            self.overflows |= is_far & np.isinf(lowest)
         # The last range has no end. With no floor at all, the samples must speak for it.
         may_be_lower = self.floor[-1] < self.to_beat - 1e-12 * abs(self.to_beat)
         self.too_many |= may_be_lower & np.isfinite(self.floor[-1])

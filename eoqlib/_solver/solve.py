@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from eoqlib import _html
+from eoqlib import _html, _messages
+from eoqlib._custom import limits
 from eoqlib._numerics import Array
+from eoqlib._solver import walls
 from eoqlib._solver.search import LIMIT, Best, best_for_each, search
 from eoqlib.models._base import OVERFLOW, Model, check_share
 from eoqlib.models._parameters import check_n, single
@@ -48,7 +50,7 @@ def solve(model: Model, n: int | None = None, k: float | None = None) -> Solutio
     """The best policy with equal cycles: the best n and k, apart from any that you fix.
 
     ``k=1`` never runs short (``k=0`` in :class:`RoyChaudhuri`). Raises ValueError if the best n
-    may exceed 10,000 or the value overflows.
+    may exceed 10,000, if the value overflows, or if no policy keeps the model's limits.
 
     >>> best = eoqlib.solve(eoqlib.example("uthayakumar-geetha-1"))
     >>> best.n, round(best.k, 6), round(best.value, 4)
@@ -74,7 +76,8 @@ def solve(model: Model, n: int | None = None, k: float | None = None) -> Solutio
 def sweep(model: Model, n: ArrayLike | Iterable[int] | None = None) -> pd.DataFrame:
     """The best k for each ``n``, one row each, with the columns of :class:`Solution`.
 
-    By default n runs from 1 to twice its best value, and at least to 10.
+    By default n runs from 1 to twice its best value, and at least to 10. An n at which no k keeps
+    the model's limits has no row, and gets a warning if you asked for it.
 
     >>> eoqlib.sweep(eoqlib.example("roy-chaudhuri"), n=range(5, 8))[["n", "k", "value"]].round(2)
        n     k    value
@@ -83,10 +86,16 @@ def sweep(model: Model, n: ArrayLike | Iterable[int] | None = None) -> pd.DataFr
     2  7  0.38  1040.55
     """
     check_model(model)
+    is_asked = n is not None
     if n is None:
         n = range(1, min(max(2 * solve(model).n, 10), LIMIT) + 1)
     counts = check_n(list(n) if isinstance(n, Iterator | set) else n, LIMIT).ravel()
-    return pd.DataFrame(dict(zip(COLUMNS, _at(model, counts), strict=True)))
+    table = pd.DataFrame(dict(zip(COLUMNS, _at(model, counts), strict=True)))
+    if is_asked and walls.has_limits(model) and (missing := np.setdiff1d(counts, table.n)).size:
+        listed = ", ".join(map(str, missing[:8])) + (" and others" if len(missing) > 8 else "")
+        kept = limits.written(model._terms, limits.given(model._terms))
+        _messages.warn(f"sweep leaves out n = {listed}, where no policy keeps {kept}")
+    return table
 
 
 def check_model(model: Any, name: str = "model") -> None:
@@ -95,13 +104,34 @@ def check_model(model: Any, name: str = "model") -> None:
 
 
 def _at(model: Model, n: Array, k: float | None = None) -> list[Array]:
+    """The columns for these n, less any that the limits rule out."""
+
+    def has_one(fewer: Model) -> bool:
+        return bool(np.isfinite(best_for_each(fewer, np.zeros_like(n), n, k).loss).any())
+
     with np.errstate(all="ignore"):
         best = best_for_each(model, np.zeros_like(n), n, k)
-        if np.isinf(best.loss).any():
-            raise ValueError(f"at n = {n[np.isinf(best.loss)][0]}, {OVERFLOW}")
-        return describe(model, best)
+        fails = np.isinf(best.loss)
+        if fails.any() and not walls.has_limits(model):
+            raise ValueError(f"at n = {n[fails][0]}, {OVERFLOW}")
+        if fails.any() and fails.all():
+            what = f"policy with {f'n = {n[0]}' if len(n) == 1 else 'any of these n'}"
+            what += "" if k is None else f" and k = {k:g}"
+            raise ValueError(walls.why_none(model, has_one, what))
+        return describe(model, Best(*(column[~fails] for column in best)))
+
+
+def order_quantity(model: Model, T: Array, k: Array) -> Array:
+    lot = model._lot(T, k)
+    return limits.tidied(model._terms, lot) if walls.has_walls(model) else lot
 
 
 def describe(model: Model, best: Best) -> list[Array]:
     T = model.horizon / best.n
-    return [best.n, best.k, T, model._lot(T, best.k), -best.loss if model.maximise else best.loss]
+    return [
+        best.n,
+        best.k,
+        T,
+        order_quantity(model, T, best.k),
+        -best.loss if model.maximise else best.loss,
+    ]

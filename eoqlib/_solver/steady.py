@@ -7,10 +7,13 @@ from typing import TypeAlias
 import numpy as np
 from scipy.optimize import minimize_scalar
 
+from eoqlib._custom import limits, takings
 from eoqlib._custom.model import Custom
 from eoqlib._numerics import Array
+from eoqlib._solver import walls
+from eoqlib._solver.edges import edges
 from eoqlib._solver.search import best_k
-from eoqlib._solver.solve import check_model
+from eoqlib._solver.solve import check_model, order_quantity
 from eoqlib.models._base import OVERFLOW, Model, check_share
 from eoqlib.models._integrals import stream
 from eoqlib.models._net_rate import NetRateModel
@@ -33,8 +36,13 @@ class SteadySolution:
     k: float
     #: The units bought for one cycle: its opening stock plus its backlog.
     order_quantity: float
-    #: The cost per unit of time, purchases included.
+    #: The cost per unit of time, purchases included, less any takings.
     cost_rate: float
+
+    @property
+    def profit_rate(self) -> float:
+        """The profit per unit of time, which is the negative of ``cost_rate``."""
+        return -self.cost_rate
 
 
 def solve_steady(
@@ -68,13 +76,25 @@ def solve_steady(
             f"solve_steady needs cycles that are all alike, but {model._dated[0]} depends on the "
             "date t. For the time since a delivery, name the argument age"
         )
-    share = None if k is None else single("k", check_share(model, k))
+    share = model._only_k if k is None else single("k", check_share(model, k))
+    and_k = "" if k is None else f" with k = {share:g}"
     with np.errstate(all="ignore"):
         if cycle_length is not None:
-            T = POSITIVE("cycle_length", cycle_length)
-            return _solution(_up_to(model, T), T, share)
-        lengths, rates, problem = _scan(model, share)
-        best = _lowest_valley(model, lengths, rates, share)
+            T = np.array([POSITIVE("cycle_length", cycle_length)])
+            model, what = _up_to(model, T[0]), f"cycle of length {T[0]:.10g}{and_k}"
+            if np.isinf(_price(model, T, share)[1][0]):
+                why = walls.why_none(model, lambda m: _price(m, T, share)[1][0] < np.inf, what)
+                raise ValueError(why)
+            return _solution(model, T[0], share)
+        lengths, rates, problem, on_edges = _candidates(model, share)
+        if np.isinf(rates).all():
+            why = walls.why_none(
+                model, lambda m: np.isfinite(_candidates(m, share)[1]).any(), f"cycle{and_k}"
+            )
+            raise ValueError(
+                f"{why}. Longer cycles cannot be priced, because {problem}" if problem else why
+            )
+        best = _lowest_valley(model, lengths, rates, share, on_edges)
     if best and best.cost_rate < min(rates[0], rates[-1]):
         return best
     if rates.argmin() == 0 and len(rates) > 1:
@@ -104,8 +124,14 @@ def _up_to(model: Steady, length: float) -> Steady:
 
 def _cost_rates(model: Steady, lengths: Array, k: float | None) -> Array:
     """Overflow is an error here. Taken as a high cost, it would pass for the side of a valley."""
-    rates = _price(_up_to(model, lengths[-1]), lengths, k)[1]
-    if np.isinf(rates).any():
+    model = _up_to(model, lengths[-1])
+    shares, rates = _price(model, lengths, k)
+    overflows = np.isinf(rates)
+    if overflows.any() and walls.has_limits(model):  # breaking a limit is a high cost
+        T = lengths[overflows]
+        parts = Plan.single(model, 0 * T, T).parts(shares[overflows])
+        overflows = sum(parts[name] for name in limits.given(model._terms)) == np.zeros(len(T))
+    if overflows.any():
         raise ValueError("the stock or its cost overflows")
     return rates
 
@@ -114,12 +140,41 @@ def _worth_trying(model: Steady, k: float | None) -> Array:
     """The lengths, less those that are too short or too long to matter."""
     R, to_beat = model.net_discount_rate, np.inf
     lengths = _LENGTHS[abs(R) * _LENGTHS < 60]  # later money is worth nothing
-    for length in (1, 2**-8, 2**-16):  # any one that can be priced will do
-        with suppress(ValueError):
-            to_beat = _cost_rates(model, np.array([length / max(1, abs(R))]), k)[0]
+    if k and walls.has_limits(model) and model._terms.shelf_life:
+        lengths = lengths[: np.searchsorted(lengths, model._terms.shelf_life / k) + 2]
+    for length in np.array([1, 2**-8, 2**-16]) / max(1, abs(R)):
+        with suppress(ValueError):  # any one that can be priced will do
+            rate = _cost_rates(model, np.array([length]), k)[0]
+            to_beat = max(rate, 0) + _most_takings(model, length)
+        if to_beat < np.inf:
             break
     orders_alone = model.order_cost / stream(2 * lengths, discount=R)
-    return lengths[~(orders_alone > to_beat)]
+    return lengths[~(orders_alone > to_beat) | (lengths >= length / 2)]
+
+
+def _most_takings(model: Steady, length: float) -> float:
+    """More than short cycles, of up to this length, take in a unit of time."""
+    if not isinstance(model, Custom):
+        return 0.0
+    sale = takings.most_per_sale(model._terms, model.unit_cost, model.net_discount_rate)
+    return sale and 4 * sale * model._surveyed_to(length)._survey.peaks["demand"]
+
+
+def _candidates(model: Steady, k: float | None) -> tuple[Array, Array, ValueError | None, Array]:
+    """A scan, made finer round any breaks and limits, and the lengths that lie on those."""
+    lengths, rates, problem = _scan(model, k)
+    if not walls.has_walls(model):
+        return lengths, rates, problem, np.empty(0)
+    on_edges = edges(model._surveyed_to(lengths[-1]), lengths, k)
+    marked = np.append(on_edges, lengths[rates.argmin()])
+    low, high = max(marked.min() / _BEYOND, lengths[0]), min(marked.max() * _BEYOND, lengths[-1])
+    fine = np.geomspace(low, high, 2 + int(12 * np.log2(high / low)))
+    fine = fine[(abs(fine[:, None] / on_edges - 1) > 1e-5).all(axis=1)]
+    # A length on either side of an edge tells a valley at the edge from one beside it.
+    fine = np.union1d(fine, np.outer(on_edges, [1 - 1e-6, 1, 1 + 1e-6]))
+    before, after = lengths < fine[0] * (1 - 1e-5), lengths > fine[-1] * (1 + 1e-5)
+    rates = np.concatenate([rates[before], _cost_rates(model, fine, k), rates[after]])
+    return np.concatenate([lengths[before], fine, lengths[after]]), rates, problem, on_edges
 
 
 def _scan(model: Steady, k: float | None) -> tuple[Array, Array, ValueError | None]:
@@ -150,13 +205,19 @@ def _scan(model: Steady, k: float | None) -> tuple[Array, Array, ValueError | No
 
 
 def _lowest_valley(
-    model: Steady, lengths: Array, rates: Array, k: float | None
+    model: Steady, lengths: Array, rates: Array, k: float | None, on_edges: Array
 ) -> SteadySolution | None:
     inner = rates[1:-1]
     is_level = ~(abs(inner / rates[-1] - 1) > 1e-9)  # with the longest cycles, but for rounding
-    valleys = 1 + np.flatnonzero((inner <= rates[:-2]) & (inner <= rates[2:]) & ~is_level)
+    is_valley = (inner <= rates[:-2]) & (inner <= rates[2:]) & (inner < np.inf)
+    valleys = 1 + np.flatnonzero(is_valley & ~is_level)
     lowest = valleys[rates[valleys].argsort(kind="stable")[:3]]
-    found = (_descend(model, lengths[i - 1], lengths[i + 1], k) for i in lowest)
+    found = (
+        _solution(_up_to(model, lengths[i]), lengths[i], k)
+        if lengths[i] in on_edges
+        else _descend(model, lengths[i - 1], lengths[i + 1], k)
+        for i in lowest
+    )
     return min(found, key=lambda solution: solution.cost_rate, default=None)
 
 
@@ -176,4 +237,6 @@ def _solution(model: Steady, length: float, k: float | None) -> SteadySolution:
     share, rate = _price(model, T, k)
     if np.isinf(rate).any():
         raise ValueError(OVERFLOW)
-    return SteadySolution(T.item(), share.item(), model._lot(T, share).item(), rate.item())
+    return SteadySolution(
+        T.item(), share.item(), order_quantity(model, T, share).item(), rate.item()
+    )

@@ -13,8 +13,11 @@ from eoqlib._custom.model import Custom
 from eoqlib._messages import Progress
 from eoqlib._numerics import Array
 from eoqlib._solver.search import best_k
+from eoqlib._solver.walls import greatest_k, has_limits
 from eoqlib.models._base import Model
 from eoqlib.models._plan import Plan, blocks
+
+_MANY = 200  # for more cycles than this, a grid of dates is too slow
 
 
 class Trial(NamedTuple):
@@ -52,13 +55,21 @@ class Scheduler:
                 loss[rows] = plan.loss(k[rows])
         return k, loss
 
+    @staticmethod
+    def steps_per_cycle(n: int) -> int:
+        return max(120 // n, 10)
+
+    def beginnings(self, n: int) -> list[Array]:
+        """Schedules of about n cycles that are worth polishing, apart from equal ones."""
+        return [] if n > _MANY else [self.on_grid(n)]
+
     def on_grid(self, n: int) -> Array:
         """The best schedule whose dates lie on a grid that suits about n cycles.
 
         It is a shortest path: the best way to reach a date is the best way to reach some earlier
         one, and then one cycle more.
         """
-        steps_per_cycle = max(120 // n, 10)
+        steps_per_cycle = self.steps_per_cycle(n)
         last = n * steps_per_cycle
         step = self.model.horizon / last
         longest = last if last <= 240 else 5 * steps_per_cycle
@@ -67,6 +78,8 @@ class Scheduler:
         if len(self._corners):  # a long cycle spans much of a table, so fewer of them are tried
             is_on_coarse_grid = ((last - end) % 4 == 0) & ((steps % 4 == 0) | (steps == end))
             is_tried &= (steps <= 2 * steps_per_cycle) | is_on_coarse_grid
+        if has_limits(self.model) and self.model._only_k:
+            is_tried &= greatest_k(self.model, steps * step) == 1
         end, steps = end[is_tried], steps[is_tried]
         loss = np.full((last + 1, longest + 1), np.inf)
         loss[end, steps] = self._price_apart((end - steps) * step, steps * step, end == last)[1]
@@ -76,6 +89,8 @@ class Scheduler:
             back = np.arange(1, min(date, longest) + 1)
             options = to_reach[date - back] + loss[date, back]
             to_reach[date], final_steps[date] = options.min(), back[options.argmin()]
+        if to_reach[last] == np.inf:  # no schedule on the grid keeps the limits
+            return np.full(n, self.model.horizon / n)
         lengths, date = [], last
         while date:
             lengths.append(final_steps[date] * step)
@@ -97,7 +112,7 @@ class Scheduler:
             self._progress(f"moving the dates of {len(lengths):,} cycles")
             dates = best.lengths.cumsum()[:-1]
             step = share * np.minimum(best.lengths[:-1], best.lengths[1:])
-            moved = [_snapped(dates + way * step, self._corners, 0.9 * step) for way in (-1, 1)]
+            moved = [snapped(dates + way * step, self._corners, 0.9 * step) for way in (-1, 1)]
             found = self._best_path(np.column_stack([dates, *moved]))
             if not found.loss < best.loss - 1e-2 * share**2 * self.model.order_cost:
                 share /= 4
@@ -216,7 +231,7 @@ def _dates_in_tables(model: Model) -> Array:
     return np.empty(0)
 
 
-def _snapped(dates: Array, corners: Array, reach: Array) -> Array:
+def snapped(dates: Array, corners: Array, reach: Array) -> Array:
     """Each date, moved to the nearest corner if that is within reach."""
     after = np.clip(np.searchsorted(corners, dates), 1, len(corners) - 1)
     left, right = corners[after - 1], corners[after]
