@@ -144,6 +144,12 @@ def test_switching_something_off_gets_no_warning():
     assert eoqlib.solve(model.replace(shortage_cost=None)) == eoqlib.solve(shop())
 
 
+def test_a_number_that_is_written_out_is_meant():
+    assert cost(shop(deterioration_rate=0, disposal_cost=3)) == cost(shop())
+    model = shop(shortage_cost=1, backlog_fraction=0.5)
+    assert cost(model.replace(backlog_fraction=1, lost_sale_cost=2)) == cost(shop())
+
+
 def test_the_display_shows_what_each_function_takes_and_from_where():
     model = shop(
         unit_cost=4,

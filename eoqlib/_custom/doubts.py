@@ -17,26 +17,34 @@ _NEEDS = {
 
 
 class Doubt(NamedTuple):
-    """A warning. It is given when a model is made, and when one of ``about`` is replaced."""
+    """A warning, and the names whose replacement is a reason to give it again."""
 
     about: set[str]
     message: str
-    #: True if nothing is amiss until then.
-    only_if_replaced: bool = False
 
 
-def find(functions: Mapping[str, Function], offer: Offer) -> Iterator[Doubt]:
-    """Every doubt about a model that has these functions and numbers."""
-    yield from _numbers_with_no_effect(functions, offer)
+class Call(NamedTuple):
+    """How a model came to be: the names that the reader wrote, and whether in ``replace``."""
+
+    named: frozenset[str]
+    is_replace: bool
+
+
+def warnings(functions: Mapping[str, Function], offer: Offer, call: Call) -> list[str]:
+    """What to tell a reader who has just made a model with these functions and numbers."""
+    doubts = list(_numbers_with_no_effect(functions, offer, call))
     for function in functions.values():
-        yield from _numbers_read_from_outside(function, offer)
+        doubts += _numbers_read_from_outside(function, offer, call)
         others = [other for other in functions.values() if other is not function]
         for argument in function.arguments:
             if message := _unclear_argument(argument, function, others, offer):
-                yield Doubt({function.name, argument.name}, message)
+                doubts.append(Doubt({function.name, argument.name}, message))
+    return [d.message for d in doubts if not call.is_replace or d.about & call.named]
 
 
-def _numbers_with_no_effect(functions: Mapping[str, Function], offer: Offer) -> Iterator[Doubt]:
+def _numbers_with_no_effect(
+    functions: Mapping[str, Function], offer: Offer, call: Call
+) -> Iterator[Doubt]:
     arguments = [argument for function in functions.values() for argument in function.arguments]
     taken = {a.name for a in arguments if a.source in (Source.PARAMETERS, Source.KEYWORD)}
     for name in offer.parameters:
@@ -48,13 +56,15 @@ def _numbers_with_no_effect(functions: Mapping[str, Function], offer: Offer) -> 
                 f"{name!r} in parameters has no effect, because no function takes it from there. "
                 + (f"Did you mean {near!r}?" if near else advice),
             )
+    # A number that the reader wrote is meant, as when a loop over rates of spoiling starts at 0.
+    absent = offer.left_out - (call.named & offer.keywords.keys())
     for name, needed in _NEEDS.items():
-        missing = [other for other in needed if other in offer.left_out]
+        missing = [other for other in needed if other in absent]
         if missing and name not in offer.left_out | taken:
             yield Doubt({name}, f"{name} has no effect without {' and '.join(missing)}")
 
 
-def _numbers_read_from_outside(function: Function, offer: Offer) -> Iterator[Doubt]:
+def _numbers_read_from_outside(function: Function, offer: Offer, call: Call) -> Iterator[Doubt]:
     if not callable(function.given):
         return
     for name in sorted(read_from_outside(function.given) & {*offer.parameters, *offer.keywords}):
@@ -64,8 +74,8 @@ def _numbers_read_from_outside(function: Function, offer: Offer) -> Iterator[Dou
         )
         if name in offer.parameters:
             yield Doubt({function.name, name}, message)
-        else:
-            yield Doubt({name}, message, only_if_replaced=True)
+        elif call.is_replace:  # until a keyword is replaced, the two are likely to agree
+            yield Doubt({name}, message)
 
 
 def _unclear_argument(

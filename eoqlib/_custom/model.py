@@ -1,6 +1,6 @@
 """Any model of this family, from its assumptions."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from contextvars import ContextVar
 from functools import cached_property
 from typing import Any, Self
@@ -28,8 +28,8 @@ from eoqlib.models._parameters import (
 from eoqlib.models._plan import blocks
 
 _OF_TIME, _OF_WAIT = NumberOrFunction(("t", "age")), NumberOrFunction(("wait",), SHARE)
-# While replace makes a copy, the names that it is changing. Only those are warned about again.
-_replacing: ContextVar[Collection[str] | None] = ContextVar("replacing", default=None)
+# The names that replace is changing, while it makes a copy.
+_replacing: ContextVar[frozenset[str] | None] = ContextVar("replacing", default=None)
 
 
 def _cost_or_none(name: str, value: Any) -> float | None:
@@ -96,6 +96,12 @@ class Custom(Model):
         "", "named numbers for the functions", "", Named, default=None
     )
 
+    def __new__(cls, *_: Any, **keywords: Any) -> Self:
+        model, replaced = super().__new__(cls, **keywords), _replacing.get()
+        named = frozenset(keywords) if replaced is None else replaced
+        vars(model)["_call"] = doubts.Call(named, is_replace=replaced is not None)
+        return model
+
     def __post_init__(self) -> None:
         super().__post_init__()
         for name in self.parameters:
@@ -105,10 +111,8 @@ class Custom(Model):
                     "age, wait and Custom's own keywords"
                 )
         _ = self._first_survey  # so that a bad function is refused now
-        replaced = _replacing.get()
-        for doubt in doubts.find(self._functions, self._offer):
-            if not doubt.only_if_replaced if replaced is None else doubt.about & {*replaced}:
-                _messages.warn(doubt.message)
+        for message in doubts.warnings(self._functions, self._offer, vars(self).pop("_call")):
+            _messages.warn(message)
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some keywords, or some of the named ``parameters``, changed."""
@@ -116,7 +120,7 @@ class Custom(Model):
         unknown = changes.keys() - self.__dataclass_fields__.keys()
         check_names(type(self), unknown, TypeError, also=named)
         self._first_survey.refuse_if_changed(but=changes)
-        token = _replacing.set([*changes, *(named if "parameters" in changes else ())])
+        token = _replacing.set(frozenset(changes).union(named if "parameters" in changes else ()))
         moved = {name: changes.pop(name) for name in named if name in changes}
         try:
             return super().replace(**changes | {"parameters": {**named, **moved}})
