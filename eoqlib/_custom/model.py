@@ -1,6 +1,6 @@
 """Any model of this family, from its assumptions."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from contextvars import ContextVar
 from functools import cached_property
 from inspect import get_annotations
@@ -33,8 +33,8 @@ from eoqlib.models._parameters import (
 from eoqlib.models._plan import blocks, priced
 
 _OF_TIME, _OF_WAIT = NumberOrFunction(("t", "age")), NumberOrFunction(("wait",), SHARE)
-# While replace makes a copy, the names that it is changing. Only those are warned about again.
-_replacing: ContextVar[Collection[str] | None] = ContextVar("replacing", default=None)
+# The names that replace is changing, while it makes a copy.
+_replacing: ContextVar[frozenset[str] | None] = ContextVar("replacing", default=None)
 
 
 def _optional(symbol: str, meaning: str, unit: str, check: Any = NON_NEGATIVE) -> Any:
@@ -142,6 +142,12 @@ class Custom(Model):
         "", "named numbers for the functions", "", Named, default=None
     )
 
+    def __new__(cls, *_: Any, **keywords: Any) -> Self:
+        model, replaced = super().__new__(cls, **keywords), _replacing.get()
+        named = frozenset(keywords) if replaced is None else replaced
+        vars(model)["_call"] = doubts.Call(named, is_replace=replaced is not None)
+        return model
+
     def __post_init__(self) -> None:
         super().__post_init__()
         # Programs older than the shop's terms may have used their names, and still may.
@@ -162,10 +168,8 @@ class Custom(Model):
         breaks.refuse_if_rising(self._terms, self.unit_cost)
         limits.refuse_if_crossed(self._terms)
         _ = self._first_survey  # so that a bad function is refused now
-        replaced = _replacing.get()
-        for doubt in doubts.find(self._functions, self._offer):
-            if not doubt.only_if_replaced if replaced is None else doubt.about & {*replaced}:
-                _messages.warn(doubt.message)
+        for message in doubts.warnings(self._functions, self._offer, vars(self).pop("_call")):
+            _messages.warn(message)
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some keywords, or some of the named ``parameters``, changed."""
@@ -173,7 +177,7 @@ class Custom(Model):
         unknown = changes.keys() - self.__dataclass_fields__.keys()
         check_names(type(self), unknown, TypeError, also=named)
         self._first_survey.refuse_if_changed(but=changes)
-        token = _replacing.set([*changes, *(named if "parameters" in changes else ())])
+        token = _replacing.set(frozenset(changes).union(named if "parameters" in changes else ()))
         moved = {name: changes.pop(name) for name in named if name in changes}
         try:
             return super().replace(**changes | {"parameters": {**named, **moved}})
