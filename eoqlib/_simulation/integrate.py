@@ -21,7 +21,7 @@ def integrate(
     *,
     backwards: bool = False,
 ) -> Array:
-    """Solve y' = slopes(t, y[0]) over a phase, from its start or from its end; y at each step.
+    """Solve y' = slopes(t, y) over a phase, from its start or from its end; y at each step.
 
     The solver starts afresh at each of the ``sudden`` cycles and times, so that it steps over none.
     """
@@ -29,7 +29,7 @@ def integrate(
     span = end - begin
 
     def scaled(s: float, flat: Array) -> Array:
-        rates = slopes(begin + s * span, flat[: len(span)])
+        rates = slopes(begin + s * span, flat.reshape(y.shape))
         return np.concatenate([rate * span for rate in rates])
 
     shares, order = (time - begin[cycle]) / span[cycle], -1 if backwards else 1

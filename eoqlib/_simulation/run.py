@@ -1,15 +1,16 @@
-"""Integrate the stock's differential equation in every cycle, and book each cash flow."""
+"""Play out a policy: the events of a cycle, in their order."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from eoqlib._numerics import Array, Values
-from eoqlib._simulation.integrate import OVERFLOW, STEPS, integrate
-from eoqlib._simulation.rules import Charge, rules
+from eoqlib._numerics import Array
+from eoqlib._simulation import custom, five_models, stages  # noqa: F401  (two register rules)
+from eoqlib._simulation.ledger import Ledger
+from eoqlib._simulation.limits import check_ages, check_lots
+from eoqlib._simulation.motion import OWN, RENTED, TAKINGS, Motion
+from eoqlib._simulation.rules import rules
 from eoqlib._solver.schedule import Schedule
 from eoqlib._solver.search import LIMIT
 from eoqlib._solver.solve import check_model
@@ -23,7 +24,7 @@ class Simulation:
 
     #: The sum of the cash flows' present values.
     value: float
-    #: Units bought.
+    #: Units bought, or made.
     bought: float
     #: Units sold, from the shelf or as backorders.
     sold: float
@@ -31,7 +32,8 @@ class Simulation:
     deteriorated: float
     #: Units of demand that did not wait.
     lost: float
-    #: The stock path: ``time`` and ``stock``. A backlog is negative stock.
+    #: The stock path: ``time`` and ``stock``. A backlog is negative stock. With an
+    #: ``own_capacity``, ``rented`` is the part of the stock that is in the rented store.
     path: pd.DataFrame = field(repr=False)
     #: ``cycle``, ``kind``, ``time``, ``until``, ``quantity`` and ``present_value``. A flow that
     #: accrues runs from ``time`` to ``until``. Kinds and signs are those of ``breakdown``.
@@ -45,7 +47,7 @@ def simulate(
 
     This checks :meth:`Model.value` by another route: it integrates the stock numerically, and
     takes expectations by quadrature over the rates. A distribution that you supply is read
-    through its ``mgf``.
+    through its ``mgf``. A policy that breaks a shelf life or a limit on lots raises ValueError.
 
     >>> model = eoqlib.example("uthayakumar-geetha-1")
     >>> run = eoqlib.simulate(model, n=12, k=0.29)
@@ -70,151 +72,61 @@ def simulate(
                 f"{model.horizon:g}; they sum to {lengths.sum():g}"
             )
     with np.errstate(all="ignore"):
-        return _Ledger(model, lengths).play(shares)
+        return _play(model, lengths, shares)
 
 
-class _Ledger:
-    """All cycles side by side. Times count from each cycle's start until they are booked."""
+def _play(model: Model, lengths: Array, k: Array) -> Simulation:
+    """All cycles side by side. Times count from each cycle's start."""
+    edges, start, end = np.append(0, lengths.cumsum()), 0 * lengths, lengths
+    r = rules(model, edges[:-1], lengths)
+    if r.full_last_cycle:
+        k = np.append(k[:-1], 1)
+    turn = k * end
+    (delivery, empty), (unstocked, refilled) = (start, turn), (turn, end)
+    if r.shortage_first:
+        (delivery, empty), (unstocked, refilled) = (turn, end), (start, turn)
+    check_ages(r.limits, empty - delivery)
 
-    def __init__(self, model: Model, lengths: Array) -> None:
-        edges = np.append(0, lengths.cumsum())
-        self.opens, self.closes, self.lengths = edges[:-1], edges[1:], lengths
-        self.rules = rules(model, self.opens, lengths)
-        self.entries: list[pd.DataFrame] = []
+    motion = Motion(r, delivery)
+    opening, selling = stages.in_stock(motion, empty)
+    waiting = stages.short(motion, unstocked, refilled)
+    ledger = Ledger(motion, edges[:-1])
+    if r.shortage_first:
+        ledger.play(waiting, motion.nothing())
+    takings = ledger.play(selling, opening)[TAKINGS]
+    if not r.shortage_first:
+        ledger.play(waiting, motion.nothing())
 
-    def play(self, k: Array) -> Simulation:
-        r, start, end = self.rules, 0 * self.lengths, self.lengths
-        if r.full_last_cycle:
-            k = np.append(k[:-1], 1)
-        turn = k * end
-        (delivery, empty), short = (start, turn), (turn, end)
-        if r.shortage_first:
-            (delivery, empty), short = (turn, end), (start, turn)
-        switch = np.minimum(delivery + r.switch, empty)
+    units = ledger.units
+    delivered, filled = opening[OWN] + opening[RENTED], units["backordered"]
+    lot = delivered + filled if r.production_rate is None else units["made"]
+    check_lots(r.limits, lot)
 
-        lot = self._lot(delivery, switch, empty)
-        early = self._sell(delivery, switch, lot, lot, late=False)
-        late = self._sell(switch, empty, early.level[:, -1], lot, late=True)
-        waiting = self._run_short(*short)
-        filled = -waiting.level[:, -1]
-        self._pay("order", delivery, np.ones(len(start)))
-        self._pay("lot", delivery, lot)
-        self._pay("filled", short[1], filled)
-        if r.closing_order:
-            self._pay("order", end, np.append(start[:-1], 1))
+    ledger.pay("order", delivery, np.ones(len(start)))
+    ledger.pay("lot", delivery, delivered)
+    ledger.pay("filled", refilled, filled)
+    if r.closing_order:
+        ledger.pay("order", end, np.append(start[:-1], 1))
+    if r.credit_period:  # takings stay in the bank until their bill is due, whatever else ends
+        due = delivery + r.credit_period
+        ledger.hold("takings", np.minimum(empty, due), due, takings)
+        ledger.hold("takings", refilled, refilled + r.credit_period, filled)
 
-        flows = pd.concat(self.entries).sort_values(["cycle", "time"], kind="stable")
-        if not np.isfinite(flows.present_value).all():
-            raise ValueError(OVERFLOW)
-        phases = [waiting, early, late] if r.shortage_first else [early, late, waiting]
-        time = (self.opens[:, None] + np.hstack([phase.time for phase in phases])).ravel()
-        stock = np.hstack([phase.level for phase in phases]).ravel()
-        return Simulation(
-            value=float(flows.present_value.sum()),
-            bought=float((lot + filled).sum()),
-            sold=float((early.served + late.served + filled).sum()),
-            deteriorated=float((early.wasted + late.wasted).sum()),
-            lost=float(waiting.wasted.sum()),
-            path=pd.DataFrame(
-                {"time": np.r_[0, time, self.closes[-1]], "stock": np.r_[0, stock, 0]}
-            ),
-            cash_flows=flows[flows.quantity != 0].reset_index(drop=True),
-        )
-
-    def _outflows(self, t: Array, stock: Array, late: bool) -> tuple[Values, Values]:
-        """The rates at which stock sells and spoils."""
-        r = self.rules
-        return r.demand(t, stock), (r.decay(t) if late or r.decays_early else 0) * stock
-
-    def _lot(self, delivery: Array, switch: Array, empty: Array) -> Array:
-        """The stock that lasts just long enough, found by running time backwards from zero."""
-        if self.rules.lot:
-            durations, cycle = np.unique(empty - delivery, return_inverse=True)
-            return np.array([self.rules.lot(x) for x in durations])[cycle]
-        stock = np.zeros((1, len(empty)))
-        size = (self.rules.demand(empty, stock[0]) + self.rules.usual_demand) * (empty - delivery)
-        for phase, late in (((switch, empty), True), ((delivery, switch), False)):
-
-            def slope(t: Array, q: Array, late: bool = late) -> list[Values]:
-                return [-np.add(*self._outflows(t, q, late))]
-
-            stock = integrate(slope, phase, stock, size, self.rules.sudden, backwards=True)[..., 0]
-        return stock[0]
-
-    def _sell(self, begin: Array, end: Array, stock: Array, lot: Array, *, late: bool) -> "_Phase":
-        def rates(t: Array, q: Array) -> dict[str, Values]:
-            sold, spoilt = self._outflows(t, q, late)
-            return {
-                "slope": -sold - spoilt,
-                "sales": sold,
-                "wasted": spoilt,
-                "spoilt": spoilt,
-                "stock": q,
-            }
-
-        charges = [c for c in self._charges("stock", "sales", "spoilt") if c.late in (None, late)]
-        return self._accrue(rates, charges, begin, end, stock, lot)
-
-    def _run_short(self, begin: Array, end: Array) -> "_Phase":
-        def rates(t: Array, q: Array) -> dict[str, Values]:
-            unmet = self.rules.unmet(t)
-            lost = unmet * self.rules.leaving(t)
-            return {
-                "slope": lost - unmet,
-                "sales": 0.0,
-                "wasted": lost,
-                "lost": lost,
-                "backlog": -q,
-            }
-
-        size = (self.rules.unmet(begin) + self.rules.usual_demand) * (end - begin)
-        return self._accrue(rates, self._charges("backlog", "lost"), begin, end, 0 * size, size)
-
-    def _accrue(
-        self,
-        rates: Callable[[Array, Array], dict[str, Values]],
-        charges: list[Charge],
-        begin: Array,
-        end: Array,
-        level: Array,
-        size: Array,
-    ) -> "_Phase":
-        """Integrate the level, the units that leave, and each charge's quantity and worth."""
-
-        def slopes(t: Array, q: Array) -> list[Values]:
-            now = rates(t, q)
-            units = [now["slope"], now["sales"], now["wasted"], *(now[c.on] for c in charges)]
-            return units + [now[c.on] * c.factor(t) * c.worth(t) for c in charges]
-
-        y = np.zeros((3 + 2 * len(charges), len(begin)))
-        y[0] = level
-        sizes = [size] * (3 + len(charges)) + [size * abs(c.worth(begin)) for c in charges]
-        path = integrate(slopes, (begin, end), y, np.array(sizes), self.rules.sudden)
-        quantities, worths = np.split(path[3:, :, -1], 2)
-        for charge, quantity, worth in zip(charges, quantities, worths, strict=True):
-            self._book(charge, begin, end, quantity, worth)
-        time = begin[:, None] + STEPS * (end - begin)[:, None]
-        return _Phase(np.minimum(time, end[:, None]), path[0], path[1, :, -1], path[2, :, -1])
-
-    def _charges(self, *bases: str) -> list[Charge]:
-        return [charge for charge in self.rules.charges if charge.on in bases]
-
-    def _pay(self, on: str, date: Array, quantity: Array) -> None:
-        for charge in self._charges(on):
-            self._book(charge, date, date, quantity, quantity * charge.worth(date))
-
-    def _book(self, charge: Charge, time: Array, until: Array, quantity: Array, worth: Any) -> None:
-        time, until = self.opens + time, self.opens + until
-        entry = {"cycle": np.arange(1, len(time) + 1), "kind": charge.kind, "time": time}
-        entry |= {"until": until, "quantity": quantity, "present_value": charge.price * worth}
-        self.entries.append(pd.DataFrame(entry))
+    flows = ledger.cash_flows(r.unit_cost(lot))
+    return Simulation(
+        value=float(flows.present_value.sum()),
+        bought=float(lot.sum()),
+        sold=float((units["sales"] + filled).sum()),
+        deteriorated=float(units["spoilt"].sum()),
+        lost=float(units["lost"].sum()),
+        path=_path(ledger, horizon=edges[-1]),
+        cash_flows=flows,
+    )
 
 
-@dataclass(frozen=True)
-class _Phase:
-    """One phase of every cycle: its path, and the units sold and wasted in it."""
-
-    time: Array
-    level: Array
-    served: Array
-    wasted: Array
+def _path(ledger: Ledger, horizon: float) -> pd.DataFrame:
+    """The recorded levels, from an empty shop to an empty shop."""
+    dates, levels = ledger.path()
+    own, rented = np.pad(levels[OWN], 1), np.pad(levels[RENTED], 1)
+    path = pd.DataFrame({"time": np.r_[0, dates, horizon], "stock": own + rented})
+    return path if ledger.rules.own_capacity is None else path.assign(rented=rented)
