@@ -3,6 +3,7 @@
 from eoqlib import _moved  # noqa: F401
 from eoqlib._custom.model import Custom
 from eoqlib._simulation.run import Simulation, simulate
+from eoqlib._solver.choose import Choice, choose
 from eoqlib._solver.classic import ClassicSolution, classic_eoq
 from eoqlib._solver.many import solve_all
 from eoqlib._solver.schedule import Schedule, free_schedule
@@ -22,6 +23,7 @@ from eoqlib.papers._audit import audit
 __version__ = "0.3.0"
 
 __all__ = [
+    "Choice",
     "ClassicSolution",
     "Custom",
     "MehtaShah",
@@ -38,6 +40,7 @@ __all__ = [
     "Uniform",
     "UthayakumarGeetha",
     "audit",
+    "choose",
     "classic_eoq",
     "example",
     "free_schedule",

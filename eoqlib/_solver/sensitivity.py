@@ -11,8 +11,10 @@ import pandas as pd
 
 from eoqlib._custom.functions import Scaled
 from eoqlib._custom.model import Custom
+from eoqlib._messages import Progress
+from eoqlib._solver.choose import Solver, check_solver, numbers
 from eoqlib._solver.many import noted
-from eoqlib._solver.solve import check_model
+from eoqlib._solver.solve import check_model, solve
 from eoqlib.models._base import Model
 from eoqlib.models._inflation import Normal, Regime, Uniform
 from eoqlib.models._parameters import ANY, check_names, declared
@@ -26,6 +28,8 @@ def sensitivity(
     parameters: str | Iterable[str] | Mapping[str, Iterable[Any]] | None = None,
     percentages: Iterable[float] = _PERCENTAGES,
     values: Mapping[str, Iterable[Any]] | None = None,
+    *,
+    solver: Solver = solve,
 ) -> pd.DataFrame:
     """Solve again with one parameter changed at a time; one row for each change.
 
@@ -38,6 +42,11 @@ def sensitivity(
     :class:`Solution`, ``value_change_percent`` and ``note``. A change that cannot be solved keeps
     its row, with missing results and the reason in ``note``.
 
+    With ``solver=solve_steady`` there is no horizon. The columns are then those of
+    :class:`SteadySolution`, with ``profit_rate`` for ``cost_rate`` if the model has a price.
+    ``solver`` may also be :func:`free_schedule`, or your own function of a model that returns
+    what one of those does, or what :func:`choose` does.
+
     >>> model = eoqlib.example("uthayakumar-geetha-1")
     >>> table = eoqlib.sensitivity(model, "backlog_fraction", percentages=[-50, 100])
     >>> table.n.tolist()
@@ -46,8 +55,12 @@ def sensitivity(
     'backlog_fraction must be a number from 0 to 1, not 1.12'
     >>> eoqlib.sensitivity(model, {"order_cost": [100, 400]}).n.tolist()
     [19, 9]
+    >>> table = eoqlib.sensitivity(model, {"order_cost": [100, 400]}, solver=eoqlib.solve_steady)
+    >>> table.cycle_length.round(2).tolist()
+    [0.54, 1.09]
     """
     check_model(model)
+    check_solver(solver)
     if isinstance(parameters, Mapping | pd.DataFrame):
         if values is not None:
             raise TypeError("give the values once: in place of parameters, or as values")
@@ -56,10 +69,14 @@ def sensitivity(
     if values is not None and not isinstance(values, Mapping):
         raise TypeError(f"values must map parameter names to lists of values, not {values!r}")
     settings = _settings(model)
+    # The model itself is solved first, so that a solver which does not suit it is refused at once.
+    first = None if solver is solve else numbers(solver(model))
+    is_steady = first is not None and "cost_rate" in first
     if parameters is None and values is not None and percentages is not _PERCENTAGES:
         warnings.warn("percentages are ignored, since no parameters are named", stacklevel=2)
     if parameters is None:
-        parameters = list(settings) if values is None else []
+        every = [name for name in settings if not (is_steady and name == "horizon")]
+        parameters = every if values is None else []
     names, values = _listed(parameters), values or {}
     check_names(type(model), [*names, *values], also=settings.keys() - declared(type(model)))
     steps = [ANY("each of percentages", step) for step in _listed(percentages)]
@@ -78,15 +95,35 @@ def sensitivity(
         rows.append((name, step, value, note))
     table = pd.DataFrame(rows, columns=["parameter", "change_percent", "parameter_value", "note"])
 
-    solved = noted([model, *variants.values()])
+    models = [model, *variants.values()]
+    solved = noted(models) if first is None else _one_by_one(first, models[1:], solver)
     problem, *reasons = solved.pop("note")
     if problem:
         raise ValueError(problem)
-    optimum, solved = solved.value[0], solved[1:].set_axis(list(variants))
-    solved["value_change_percent"] = 100 * (solved.value - optimum) / abs(optimum)
+    if is_steady and model.maximise:
+        solved["profit_rate"] = -solved.pop("cost_rate")
+    value = solved["profit_rate" if model.maximise else "cost_rate"] if is_steady else solved.value
+    is_comparable = [other.maximise == model.maximise for other in models]  # a price makes a profit
+    solved["value_change_percent"] = (100 * (value - value[0]) / abs(value[0])).where(is_comparable)
+    solved = solved[1:].set_axis(list(variants))
     notes = table.pop("note").copy()  # pandas 2 warns on writing to a view
     notes[list(variants)] = reasons
     return table.astype({"change_percent": "Float64"}).join(solved).assign(note=notes)
+
+
+def _one_by_one(first: dict[str, float], models: list[Model], solver: Solver) -> pd.DataFrame:
+    """``first``, and then each model's optimum or a ``note`` that says why it has none."""
+    rows, notes, progress = [first], [""], Progress()
+    for done, model in enumerate(models):
+        progress(f"{done:,} of {len(models):,} changes are solved")
+        try:
+            row, note = numbers(solver(model)), ""
+        except ValueError as error:
+            row, note = {}, str(error)
+        rows.append(row)
+        notes.append(note)
+    kinds = {name: "Int64" if name == "n" else "Float64" for name in first}
+    return pd.DataFrame(rows, columns=list(first)).astype(kinds).assign(note=notes)
 
 
 def _settings(model: Model) -> dict[str, Any]:
@@ -95,8 +132,11 @@ def _settings(model: Model) -> dict[str, Any]:
     if not isinstance(model, Custom):
         return keywords
     # Most of Custom's keywords are not in use, and a percentage of 0 or of None changes nothing.
-    idle = {*model._offer.left_out, "closing_order", "parameters"}
-    in_use = {name: x for name, x in keywords.items() if name not in idle and x != 0}
+    in_use = {
+        name: x
+        for name, x in keywords.items()
+        if name not in model._offer.left_out and (callable(x) or (type(x) is float and x != 0))
+    }
     return {**in_use, **model.parameters}
 
 
