@@ -16,6 +16,7 @@ from matplotlib.ticker import MaxNLocator
 
 import eoqlib
 from eoqlib import _style
+from eoqlib._numerics import Array
 from eoqlib._style import BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY, Where, axes, use_style
 from eoqlib.papers._plots import printed_and_corrected, verdicts
 
@@ -28,7 +29,9 @@ __all__ = [
 
 def value_label(model: eoqlib.Model) -> str:
     """What the model's value is called on an axis."""
-    return "expected profit" if model.maximise else "present cost"
+    if not model.maximise:
+        return "present cost"
+    return "present profit" if isinstance(model, eoqlib.Custom) else "expected profit"
 
 
 def stock(path: pd.DataFrame, until: float | None = None, ax: Axes | None = None) -> Axes:
@@ -37,12 +40,15 @@ def stock(path: pd.DataFrame, until: float | None = None, ax: Axes | None = None
     shown = path if until is None else path[path.time <= until * (1 + 1e-9)]
     t, q = shown.time, shown.stock
     ax.fill_between(t, q.clip(lower=0), color=SKY, alpha=0.4, lw=0, label="stock")
+    if "rented" in shown and shown.rented.any():
+        dotted: dict[str, Any] = {"facecolor": (ORANGE, 0.5), "edgecolor": GREY, "hatch": "...."}
+        ax.fill_between(t, q - shown.rented, q, label="of which rented", lw=0, **dotted)
     if q.min() < -1e-9 * q.abs().max():
         style: dict[str, Any] = {"facecolor": (RED, 0.15), "edgecolor": RED, "hatch": "////"}
         ax.fill_between(t, q.clip(upper=0), label="backlog", lw=0, **style)
     ax.plot(t, q, color=BLUE, ls="-")
     ax.axhline(0, color="black", lw=0.8)
-    ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0)
+    ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, borderaxespad=0)
     ax.grid(visible=False)
     return ax
 
@@ -77,18 +83,24 @@ def by_n(
 def landscape(
     model: eoqlib.Model, n: Iterable[int], printed_k: float | None = None, ax: Where = None
 ) -> None:
-    """The value against n (at the best k) and, if k is free, against k (at the best n)."""
+    """The value against n (at the best k) and, if k is free, against k (at the best n).
+
+    A curve has a gap where its policies would break one of the model's limits.
+    """
     best, label = eoqlib.solve(model), value_label(model)
     is_free = model._only_k is None
     _, panels = _style.panels(ax, 2, 4.8) if is_free else _style.panels(ax, 1, _style.HEIGHT)
-    curve = eoqlib.sweep(model, n).set_index("n").value
+    counts = list(n)
+    curve = eoqlib.sweep(model, counts).set_index("n").value
+    if len(curve) < len(counts):
+        curve = curve.reindex(counts)
     name = f"{'profit' if model.maximise else 'cost'} at the best k"
     by_n({name: curve}, label, maximise=model.maximise, ax=panels[0])
     if not is_free:
         return
-    k, lower = np.linspace(0, 1, 101), panels[1]
+    lower = panels[1]
     axes(f"{'shortage' if model._shortage_first else 'in-stock'} share, k", label, lower)
-    lower.plot(k, model.value(best.n, k), label=f"n = {best.n}")
+    lower.plot(*_against_k(model, best), label=f"n = {best.n}")
     lower.plot(best.k, best.value, "o", color=BLUE, ls="none", label="best k")
     if printed_k is not None:
         value = model.value(best.n, printed_k)
@@ -96,8 +108,22 @@ def landscape(
     lower.legend()
 
 
+def _against_k(model: eoqlib.Model, best: eoqlib.Solution) -> tuple[Array, Array]:
+    """Shares k, and their values at the best n. One that breaks a limit has the value NaN."""
+    k = np.linspace(0, 1, 101)
+    if not isinstance(model, eoqlib.Custom):
+        return k, model.value(best.n, k)
+    k = np.union1d(k, best.k)  # which may sit on a price break or a limit
+    allowed, values = model._allows(best.n, k), np.full(len(k), np.nan)
+    values[allowed] = model.value(best.n, k[allowed])
+    return k, values
+
+
 def tornado(model: eoqlib.Model, percent: float = 25, ax: Where = None) -> None:
-    """The best value and the best n when each parameter is moved down and up."""
+    """The best value and the best n when each parameter is moved down and up.
+
+    A move that cannot be solved, as when it leaves no policy within the limits, has no bar or mark.
+    """
     table = eoqlib.sensitivity(model, percentages=[-percent, percent])
     table["size"] = table.value_change_percent.abs()
     names = table.groupby("parameter")["size"].max().sort_values().index

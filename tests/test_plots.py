@@ -204,3 +204,37 @@ def test_the_plots_take_a_custom_model(shortage_cost):
     names = [label.get_text() for label in left.get_yticklabels()]
     widths = dict(zip(names, (bar.get_width() for bar in left.containers[1]), strict=True))
     assert widths["slope"] == pytest.approx(widths["demand"]) and widths["slope"] > 10
+
+
+DAIRY = eoqlib.Custom(
+    horizon=12, demand=100, order_cost=90, unit_cost=2, holding_cost=0.2, shortage_cost=1, price=3
+)
+
+
+def test_the_rented_part_of_the_stock_is_marked():
+    ax = plots.stock(eoqlib.simulate(DAIRY.replace(own_capacity=120), n=4, k=1).path)
+    heights = {area.get_label(): area.get_paths()[0].vertices[:, 1] for area in ax.collections}
+    assert heights["of which rented"].max() == pytest.approx(300)
+    start = ax.collections[1].get_paths()[0].vertices
+    assert set(start[start[:, 0] == 0, 1].round(6)) == {0, 120, 300}
+
+
+def test_a_landscape_has_gaps_where_a_limit_is_broken():
+    model = DAIRY.replace(shelf_life=2, closing_order=True, max_order=310)
+    with pytest.warns(UserWarning, match="leaves out n = 1, 2, 3"):
+        plots.landscape(model, range(1, 10))
+    (upper, lower), best = plt.gcf().axes, eoqlib.solve(model)
+    n, profit = upper.lines[0].get_xydata().T
+    assert n[np.isnan(profit)].tolist() == [1, 2, 3] and upper.get_ylabel() == "present profit"
+    assert upper.lines[1].get_xydata()[0] == pytest.approx([best.n, best.value])
+    k, profit = curve(lower, f"n = {best.n}").T
+    assert np.isnan(profit).tolist() == (k * best.cycle_length > 2 + 1e-9).tolist()
+    assert np.nanmax(profit) == pytest.approx(best.value, rel=1e-12)
+
+
+def test_a_tornado_has_no_mark_for_a_move_that_leaves_no_policy():
+    plots.tornado(DAIRY.replace(shortage_cost=None, min_order=290, max_order=310))
+    left, right = plt.gcf().axes
+    names = [label.get_text() for label in left.get_yticklabels()]
+    n = dict(zip(names, curve(right, "up 25%")[:, 0], strict=True))
+    assert np.isnan(n["min order"]) and n["price"] == 4
