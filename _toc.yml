@@ -29,6 +29,7 @@ parts:
     chapters:
       - file: book/what-matters
       - file: book/your-own-problem
+      - file: book/real-shop
       - file: book/check-a-paper
   - caption: Method
     chapters:
