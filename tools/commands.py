@@ -15,7 +15,6 @@ def run(*command: str) -> bool:
     environment = os.environ | {
         "PATH": f"{programs}{os.pathsep}{os.environ.get('PATH', '')}",  # so too for kernels
         "PYTHONUTF8": "1",  # some of our tools open files in the system's default encoding
-        "EOQLIB_QUIET": "1",  # a report of progress must not end up in a page
         # Our arrays are small, and numpy's threads would fight the tests' and the build's workers.
         "OMP_NUM_THREADS": "1",
         "OPENBLAS_NUM_THREADS": "1",

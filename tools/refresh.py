@@ -14,6 +14,7 @@ from tools import ROOT
 
 # Twice the pixels. Not SVG, which JupyterLab hides in a notebook that was run elsewhere.
 _SHARP = "--InlineBackend.figure_formats=retina"
+_KERNEL = {"PYTHONSTARTUP": str(ROOT / "tools/figures.py"), "EOQLIB_QUIET": "1"}
 
 
 def _smaller(png: str) -> str:
@@ -32,7 +33,7 @@ def refresh(path: Path) -> None:
     metadata = dict(notebook.metadata)  # running would add this machine's Python version
     NotebookClient(
         notebook, record_timing=False, coalesce_streams=True, extra_arguments=[_SHARP]
-    ).execute(cwd=path.parent, env=os.environ | {"PYTHONSTARTUP": str(ROOT / "tools/figures.py")})
+    ).execute(cwd=path.parent, env=os.environ | _KERNEL)
     notebook.metadata = metadata
     for output in (output for cell in notebook.cells for output in cell.get("outputs", [])):
         if "image/png" in output.get("data", {}):

@@ -25,6 +25,7 @@ _RUNNER = Path(__file__), _STARTUP, _FONTS
 _KERNEL = {
     "PYTHONSTARTUP": str(_STARTUP),
     "EOQ_FONTS": str(_FONTS),
+    "EOQLIB_QUIET": "1",  # a report of progress must not end up in a page
     "OMP_NUM_THREADS": "1",  # since there is a notebook for every core
     "OPENBLAS_NUM_THREADS": "1",
 }
