@@ -12,7 +12,7 @@ import numpy as np
 
 import eoqlib
 from eoqlib.models._examples import EXAMPLES
-from tools import by_hand
+from tools import by_hand, shop_by_hand
 
 SCENARIOS = 200
 SAMPLING = 20  # the loop is slow, so it is timed on one scenario in this many, and scaled up
@@ -76,11 +76,21 @@ def cheese_shop(growth: float) -> eoqlib.Custom:
 
 
 def compare_custom(name: str, growth: float) -> None:
+    loop = partial(by_hand.search, partial(by_hand.cheese_cost, growth), 40)
+    compare_with_loop(name, loop, partial(cheese_shop, growth))
+
+
+def compare_real_shops() -> None:
+    for name, (terms, _) in shop_by_hand.CASES.items():
+        loop = partial(shop_by_hand.solve, name, 40)
+        compare_with_loop(name, loop, partial(shop_by_hand.shop, terms))
+
+
+def compare_with_loop(
+    name: str, by_loop: Callable[[], float], make: Callable[[], eoqlib.Custom]
+) -> None:
     """Print a row. Our time includes making the model, which inspects its functions."""
-    jobs = (
-        lambda: by_hand.search(partial(by_hand.cheese_cost, growth), 40),
-        lambda: eoqlib.solve(cheese_shop(growth)).value,
-    )
+    jobs = (by_loop, lambda: eoqlib.solve(make()).value)
     if abs(jobs[0]() / jobs[1]() - 1) > 1e-8:
         sys.exit(f"{name}: the two methods differ, so their times do not compare")
     loop, ours = (seconds(job, 3) for job in jobs)
@@ -164,6 +174,8 @@ def main() -> None:
     print("\n| the cheese shop | loop, ms | `Custom` and `solve`, ms | ratio |\n|---|--:|--:|--:|")
     compare_custom("as it is, with demand that uses `t`", 50)
     compare_custom("with steady demand, so that all cycles are alike", 0)
+    print("\n| a shop with | loop, ms | `Custom` and `solve`, ms | ratio |\n|---|--:|--:|--:|")
+    compare_real_shops()
     print("\n| demand | plain shop, s | ratio | cheese shop, s | ratio |\n|---|--:|--:|--:|--:|")
     compare_tables()
     print("\n| example | 1,000 scenarios | 5,000 scenarios |\n|---|--:|--:|")

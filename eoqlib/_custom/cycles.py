@@ -46,7 +46,10 @@ class Played(NamedTuple):
 
 
 class Runs:
-    """Runs of equal cycles, numbered in the order of the flattened arrays of ``cycles``."""
+    """Runs of equal cycles, numbered in the order of the flattened arrays of ``cycles``.
+
+    Cycles that are ``cut_short`` end when their stock runs out, and so have no shortage.
+    """
 
     def __init__(
         self,
@@ -56,9 +59,10 @@ class Runs:
         *,
         stock_sensitivity: float,
         discount: float,
+        cut_short: bool,
     ) -> None:
         self._survey, self._sensitivity, self._discount = survey, stock_sensitivity, discount
-        self._terms = terms
+        self._terms, self._cut_short = terms, cut_short
         runs = np.broadcast_arrays(cycles.first, cycles.length, cycles.count)
         first, length, self._count = (part.ravel() for part in runs)
         # The cycles of all the runs are laid end to end.
@@ -175,4 +179,6 @@ class Runs:
             stores.append(store(rates.rented_holding_cost, rates.rented_deterioration_rate))
         sales = {name: rates.demand * worth * each for name, each in per_sale.items()}
         short = shortage.caused(rates, wait=self._length[cycle] - age, discount=R, worth=worth)
+        if self._cut_short:
+            short = {name: np.zeros(age.shape) for name in short}
         return stores, stores[0].caused() | sales, short

@@ -238,9 +238,11 @@ class Custom(Model):
             lots[rows] = first_cycles.play(np.arange(len(T[rows])), k[rows]).lot
         return lots
 
-    def _runs(self, cycles: Cycles) -> Runs:
+    def _runs(self, cycles: Cycles, *, cut_short: bool = False) -> Runs:
         b, R = self.stock_sensitivity, self.net_discount_rate
-        return Runs(cycles, self._survey, self._terms, stock_sensitivity=b, discount=R)
+        return Runs(
+            cycles, self._survey, self._terms, stock_sensitivity=b, discount=R, cut_short=cut_short
+        )
 
     @property
     def _prices(self) -> Prices:

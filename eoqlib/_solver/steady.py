@@ -130,7 +130,7 @@ def _cost_rates(model: Steady, lengths: Array, k: float | None) -> Array:
     if overflows.any() and walls.has_limits(model):  # breaking a limit is a high cost
         T = lengths[overflows]
         parts = Plan.single(model, 0 * T, T).parts(shares[overflows])
-        overflows = sum(parts[name] for name in limits.given(model._terms)) == np.zeros(len(T))
+        overflows = sum((parts[name] for name in limits.given(model._terms)), 0 * T) == 0
     if overflows.any():
         raise ValueError("the stock or its cost overflows")
     return rates

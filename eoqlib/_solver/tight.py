@@ -11,10 +11,13 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
+from eoqlib._custom import limits
+from eoqlib._custom.cycles import Played
 from eoqlib._custom.model import Custom
 from eoqlib._custom.terms import ROUNDING
 from eoqlib._numerics import Array
-from eoqlib._solver.unequal import Scheduler, Trial, snapped
+from eoqlib._numerics.groups import members
+from eoqlib._solver.unequal import Scheduler, Trial, shortest_path, snapped
 from eoqlib.models._cycles import Cycles
 
 _NEAR = 0.05  # a lot that is short of a break by less than this share may be worth raising to it
@@ -28,15 +31,30 @@ class TightScheduler(Scheduler):
     model: Custom
 
     def beginnings(self, n: int) -> list[Array]:
-        """A grid misses lengths that just meet a break or a limit, so we try looser ones too."""
-        terms, slack = self.model._terms, 0.5 / self.steps_per_cycle(n)
-        looser = self.model._on_terms(
-            shelf_life=terms.shelf_life and terms.shelf_life * (1 + slack),
-            min_order=terms.min_order and terms.min_order * (1 - slack),
-            max_order=terms.max_order and terms.max_order * (1 + slack),
-            price_breaks={lot * (1 - slack): c for lot, c in (terms.price_breaks or {}).items()},
-        )
-        return [*super().beginnings(n), *Scheduler(looser).beginnings(n)]
+        coarse = super().beginnings(n)
+        return [*self._on_fine_grid(n), *coarse] if n <= 1000 else coarse
+
+    def _on_fine_grid(self, n: int) -> list[Array]:
+        """The best schedule with no shortage, on a grid ten times as fine as the usual one.
+
+        A coarse grid misjudges which lots can reach a break, and that can cost 1% of the value.
+        This one is quick, since all the cycles that start on one date are read off the longest.
+        """
+        model, per_cycle = self.model, int(np.clip(4000 // n, 20, 100))
+        last, step = n * per_cycle, model.horizon / (n * per_cycle)
+        life = (model._terms.shelf_life or np.inf) * (1 + ROUNDING)
+        longest = max(int(min(last, 3 * per_cycle, life / step)), 1)
+        loss = np.full((last + 1, longest + 1), np.inf)
+        for first in np.array_split(np.arange(last), last // 64 + 1):
+            self._progress(f"pricing the cycles that start on date {first[0]:,} of {last:,}")
+            most = np.minimum(longest, last - first)
+            runs = model._runs(Cycles(first * step, most * step, 1), cut_short=True)
+            cycle, place = members(most)
+            played = runs.play(cycle, (place + 1) / most[cycle])
+            broken = limits.broken(model._terms, oldest=played.stockout, lot=played.lot)
+            found = sum((np.where(x, np.inf, 0) for x in broken.values()), _loss(model, played))
+            loss[first[cycle] + place + 1, place + 1] = np.where(np.isfinite(found), found, np.inf)
+        return shortest_path(loss, step)
 
     def polished(self, lengths: Array) -> Trial:
         k, loss = self.price(lengths)
@@ -62,6 +80,12 @@ class TightScheduler(Scheduler):
         terms = self.model._terms
         breaks = np.array([0.0, *(() if terms.incremental else terms.price_breaks or ())])
         return breaks[np.searchsorted(breaks, lots, side="right") - 1]
+
+
+def _loss(model: Custom, cycles: Played, priced_as: Array | None = None) -> Array:
+    """Each cycle's, whatever limits it breaks."""
+    orders = model.order_cost * np.exp(-model.net_discount_rate * cycles.start)
+    return sum(model._prices.costs(cycles, priced_as).values(), orders)
 
 
 class _Slopes(NamedTuple):
@@ -107,13 +131,14 @@ class _Chain:
 
     def _within_limits(self, x: Array) -> tuple[Array, bool]:
         """The nearest point that keeps the limits, by Newton's method, and whether it does."""
-        short, ones = self._shortfall(x), np.ones(len(x))
+        short = self._shortfall(x)
+        costs = np.where(np.isin(x, self._model._survey.cuts["t"]), 100.0, 1.0)  # corners stay
         for _ in range(30):
             if not 1e-14 < short < np.inf:
                 break
             sizes, size = self._sizes(x), min(0.3, 10 * self._n * short)
             slopes = self._slopes(x, np.clip(short / 10, 1e-9, 0.01) * sizes)
-            moved = x + size * sizes * self._move(x, size * sizes, slopes, (ones, ones), size)
+            moved = x + size * sizes * self._move(x, size * sizes, slopes, (costs, costs), size)
             if not (now := self._shortfall(moved)) < 0.95 * short:
                 break
             x, short = moved, now
@@ -172,10 +197,9 @@ class _Chain:
         start, end, k = (points[:, i].ravel() for i in range(3))
         cycles = model._runs(Cycles(start, end - start, 1)).play(np.arange(len(k)), k)
         priced_as = None if terms.incremental else np.tile(self._breaks, len(points))
-        orders = model.order_cost * np.exp(-model.net_discount_rate * start)
         least = np.tile(self._least, len(points))
         found = [
-            orders + sum(model._prices.costs(cycles, priced_as).values()),
+            _loss(model, cycles, priced_as),
             np.where(least > 0, cycles.lot / least - 1, 1),
         ]
         if terms.max_order:

@@ -13,7 +13,6 @@ from eoqlib._custom.model import Custom
 from eoqlib._messages import Progress
 from eoqlib._numerics import Array
 from eoqlib._solver.search import best_k
-from eoqlib._solver.walls import greatest_k, has_limits
 from eoqlib.models._base import Model
 from eoqlib.models._plan import Plan, blocks
 
@@ -55,21 +54,13 @@ class Scheduler:
                 loss[rows] = plan.loss(k[rows])
         return k, loss
 
-    @staticmethod
-    def steps_per_cycle(n: int) -> int:
-        return max(120 // n, 10)
-
     def beginnings(self, n: int) -> list[Array]:
         """Schedules of about n cycles that are worth polishing, apart from equal ones."""
-        return [] if n > _MANY else [self.on_grid(n)]
+        return [] if n > _MANY else self.on_grid(n)
 
-    def on_grid(self, n: int) -> Array:
-        """The best schedule whose dates lie on a grid that suits about n cycles.
-
-        It is a shortest path: the best way to reach a date is the best way to reach some earlier
-        one, and then one cycle more.
-        """
-        steps_per_cycle = self.steps_per_cycle(n)
+    def on_grid(self, n: int) -> list[Array]:
+        """The best schedule whose dates lie on a grid that suits about n cycles, if any does."""
+        steps_per_cycle = max(120 // n, 10)
         last = n * steps_per_cycle
         step = self.model.horizon / last
         longest = last if last <= 240 else 5 * steps_per_cycle
@@ -78,24 +69,10 @@ class Scheduler:
         if len(self._corners):  # a long cycle spans much of a table, so fewer of them are tried
             is_on_coarse_grid = ((last - end) % 4 == 0) & ((steps % 4 == 0) | (steps == end))
             is_tried &= (steps <= 2 * steps_per_cycle) | is_on_coarse_grid
-        if has_limits(self.model) and self.model._only_k:
-            is_tried &= greatest_k(self.model, steps * step) == 1
         end, steps = end[is_tried], steps[is_tried]
         loss = np.full((last + 1, longest + 1), np.inf)
         loss[end, steps] = self._price_apart((end - steps) * step, steps * step, end == last)[1]
-
-        to_reach, final_steps = np.zeros(last + 1), np.zeros(last + 1, dtype=int)
-        for date in range(1, last + 1):
-            back = np.arange(1, min(date, longest) + 1)
-            options = to_reach[date - back] + loss[date, back]
-            to_reach[date], final_steps[date] = options.min(), back[options.argmin()]
-        if to_reach[last] == np.inf:  # no schedule on the grid keeps the limits
-            return np.full(n, self.model.horizon / n)
-        lengths, date = [], last
-        while date:
-            lengths.append(final_steps[date] * step)
-            date -= final_steps[date]
-        return np.array(lengths[::-1])
+        return shortest_path(loss, step)
 
     def polished(self, lengths: Array) -> Trial:
         """A local optimum nearby, with the same number of cycles."""
@@ -222,6 +199,25 @@ class Scheduler:
                 is_taken[cycles] = True
                 keeps_date[begin[run] + 1 : end[run]] = False
         return lengths if keeps_date.all() else np.diff(dates[keeps_date])
+
+
+def shortest_path(loss: Array, step: float) -> list[Array]:
+    """The lengths of the best schedule on a grid, in a list that is empty if none is possible.
+
+    ``loss[end, steps]`` is that of the cycle of so many steps that ends on that date. The best way
+    to reach a date is the best way to reach some earlier one, and then one cycle more.
+    """
+    last, longest = len(loss) - 1, loss.shape[1] - 1
+    to_reach, final_steps = np.zeros(last + 1), np.zeros(last + 1, dtype=int)
+    for date in range(1, last + 1):
+        back = np.arange(1, min(date, longest) + 1)
+        options = to_reach[date - back] + loss[date, back]
+        to_reach[date], final_steps[date] = options.min(), back[options.argmin()]
+    lengths, date = [], last
+    while date:
+        lengths.append(final_steps[date] * step)
+        date -= final_steps[date]
+    return [np.array(lengths[::-1])] if to_reach[last] < np.inf else []
 
 
 def _dates_in_tables(model: Model) -> Array:

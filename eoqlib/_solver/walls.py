@@ -92,7 +92,7 @@ def _pieces(model: Custom, plan: Plan) -> tuple[Array, Array, Array]:
         owners.append(row[is_inside])
         lows.append(np.minimum(after, high[row])[is_inside])
         highs.append(np.maximum(before, low[row])[is_inside])
-    row, low, high = map(np.concatenate, (owners, lows, highs))
+    row, low, high = np.concatenate(owners), np.concatenate(lows), np.concatenate(highs)
     by_low, by_high = np.lexsort((low, row)), np.lexsort((high, row))
     return row[by_low], low[by_low], np.maximum(high[by_high], low[by_low])
 
@@ -129,7 +129,7 @@ class _Lots:
         return self.k_at(np.fmax(lot * (1 - MARGIN), self.least * (1 + MARGIN)), slice(None))
 
 
-def why_none(model: object, has_one: Callable[[Custom], bool], what: str) -> str:
+def why_none(model: object, has_one: Callable[[Custom], bool | np.bool_], what: str) -> str:
     """Why there is no policy with a finite loss: the fewest limits that clash, or else overflow.
 
     ``has_one`` makes the same search of a model that has fewer limits.
