@@ -161,6 +161,8 @@ def response(models: Mapping[float, eoqlib.Model], xlabel: str, ax: Where = None
     for panel, (column, label) in zip(panels, labels.items(), strict=True):
         axes("", label, panel).plot(list(models), table[column], marker=".")
         panel.tick_params(labelbottom=panel is panels[-1])
-    panels[0].yaxis.set_major_locator(MaxNLocator(4, integer=True))
+    panels[0].yaxis.set_major_locator(MaxNLocator(4, integer=True, min_n_ticks=1))
+    if np.ptp(table.k) < 1e-6:  # or the panel would magnify the solver's rounding
+        panels[1].set_ylim(table.k[0] - 0.05, table.k[0] + 0.05)
     panels[-1].set_xlabel(xlabel)
     panels[0].figure.align_ylabels(panels)

@@ -238,3 +238,10 @@ def test_a_tornado_has_no_mark_for_a_move_that_leaves_no_policy():
     names = [label.get_text() for label in left.get_yticklabels()]
     n = dict(zip(names, curve(right, "up 25%")[:, 0], strict=True))
     assert np.isnan(n["min order"]) and n["price"] == 4
+
+
+def test_a_response_shows_a_policy_that_does_not_move_as_level():
+    plots.response({price: DAIRY.replace(price=price) for price in (2.5, 3, 4)}, "price")
+    orders, shares, _ = plt.gcf().axes
+    assert np.ptp(shares.get_ylim()) == pytest.approx(0.1)
+    assert all(tick == round(tick) for tick in orders.get_yticks())
