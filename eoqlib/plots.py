@@ -41,8 +41,8 @@ def stock(path: pd.DataFrame, until: float | None = None, ax: Axes | None = None
     t, q = shown.time, shown.stock
     ax.fill_between(t, q.clip(lower=0), color=SKY, alpha=0.4, lw=0, label="stock")
     if "rented" in shown and shown.rented.any():
-        dotted: dict[str, Any] = {"facecolor": (ORANGE, 0.5), "edgecolor": GREY, "hatch": "...."}
-        ax.fill_between(t, q - shown.rented, q, label="of which rented", lw=0, **dotted)
+        crossed: dict[str, Any] = {"facecolor": (ORANGE, 0.5), "edgecolor": GREY, "hatch": "xxx"}
+        ax.fill_between(t, q - shown.rented, q, label="of which rented", lw=0, **crossed)
     if q.min() < -1e-9 * q.abs().max():
         style: dict[str, Any] = {"facecolor": (RED, 0.15), "edgecolor": RED, "hatch": "////"}
         ax.fill_between(t, q.clip(upper=0), label="backlog", lw=0, **style)
