@@ -66,11 +66,13 @@ class Custom(Model):
     stock is paid for at once, and a backorder at the cycle's end. Credit moves no payment: it
     counts only through the two rates of interest. With no price, a unit's takings are its cost.
 
-    A cycle's *lot* is its opening stock plus its own backlog. A lot or an age within a billionth
-    of a break or a limit counts as on it, and a policy that breaks a limit is refused. With a
-    ``production_rate``, the lot is all that a cycle makes, units are paid for as they are made,
-    and ages count from the cycle's start. Production cannot be combined with lost sales, credit,
-    price breaks or a rented store, nor a rented store with ``stock_sensitivity``.
+    A cycle's *lot* is its opening stock plus its own backlog. The ``shelf_life`` limits k times
+    a cycle's length, even if nothing sells at the end of that time. A lot or an age within a
+    billionth of a break or a limit counts as on it, and a policy that breaks a limit is refused.
+
+    With a ``production_rate``, the lot is all that a cycle makes, units are paid for as they are
+    made, and ages count from the cycle's start. Production cannot be combined with lost sales,
+    credit, price breaks or a rented store, nor a rented store with ``stock_sensitivity``.
 
     >>> shop = eoqlib.Custom(
     ...     horizon=3, order_cost=70, unit_cost=4, holding_cost=1.5, net_discount_rate=0.07,
@@ -248,7 +250,7 @@ class Custom(Model):
     def _prices(self) -> Prices:
         shortage, lost = self.shortage_cost or 0.0, self.lost_sale_cost
         R, terms = self.net_discount_rate, self._terms
-        return Prices(self.unit_cost, self.disposal_cost, shortage, lost, R, terms)
+        return Prices(self.order_cost, self.unit_cost, self.disposal_cost, shortage, lost, R, terms)
 
     @property
     def maximise(self) -> bool:  # type: ignore[override]

@@ -13,12 +13,18 @@ from eoqlib._numerics import Array
 class Prices(NamedTuple):
     """What a model charges for each amount."""
 
+    order_cost: float
     unit_cost: float
     disposal_cost: float
     shortage_cost: float
     lost_sale_cost: float
     discount: float
     terms: Terms
+
+    def loss(self, cycles: Played, priced_as: Array | None = None) -> Array:
+        """Each cycle's order and other costs, less its takings, whatever limits it breaks."""
+        orders = self.order_cost * np.exp(-self.discount * cycles.start)
+        return sum(self.costs(cycles, priced_as).values(), orders)
 
     def costs(self, cycles: Played, priced_as: Array | None = None) -> dict[str, Array]:
         """The present value of each cycle's cash flows, apart from its order. Takings are negative.

@@ -41,7 +41,7 @@ class Machine:
         """
         amounts, rate, R = self._at_once(cycle, stockout), self._rate, self._discount
         needed = amounts["opening"]
-        stop = np.where(np.isfinite(needed), self._running.inverse("output", cycle, needed), np.nan)
+        stop = self._running.inverse("output", cycle, needed)
         building = self._running(cycle, stop)
         for name, selling in self._store.run_down(cycle, stop, stockout, needed).items():
             amounts[name] = building[name] + selling

@@ -60,7 +60,10 @@ class Lookup:
         return dict(zip(self._names, integrals.T, strict=True))
 
     def inverse(self, name: str, interval: Array, integral: Array) -> Array:
-        """The point in each interval at which one of ``before`` has reached this integral."""
+        """The point in each interval at which one of ``before`` has reached this integral.
+
+        It is NaN where there is overflow.
+        """
         function = self._names.index(name)
         earlier = self._other_panels[:, function]
         panel = self._panel_of(interval, integral, earlier)
@@ -71,8 +74,10 @@ class Lookup:
             terms = legendre.legvander(2 * share - 1, DEGREE)
             return share * np.einsum("ik,ik->i", series[which], terms)
 
-        zero, rest = np.zeros(len(panel)), integral - earlier[panel]
-        return low + width * reach(within_panel, rest, (zero, zero + 1), (zero, series.sum(axis=1)))
+        zero, whole, rest = np.zeros(len(panel)), series.sum(axis=1), integral - earlier[panel]
+        rest[~np.isfinite(whole + rest)] = np.nan
+        share = reach(within_panel, rest, (zero, zero + 1), (zero, whole))
+        return np.where(np.isnan(rest), np.nan, low + width * share)
 
     def _panel_of(self, interval: Array, x: Array, at_low: Array) -> Array:
         """A binary search among each interval's own panels, by a number that rises along them."""

@@ -116,8 +116,9 @@ def custom(model: Custom, shortest: Array, longest: Array) -> Array:
     each = _cheapest(model, _net_cost_of_a_sale(model, longest), waiting)
     units = _extreme_demand(model, ages, np.minimum)[oldest]
     if (each < 0).any():  # sales pay, so it is the greatest demand that does best
-        is_bounded = model._survey.peaks["demand"] <= 1e4 * model._survey.means["demand"]
-        most = _extreme_demand(model, ages, np.maximum)[oldest] if is_bounded else np.inf
+        most = _extreme_demand(model, ages, np.maximum)[oldest]
+        if model._survey.peaks["demand"] > 1e4 * model._survey.means["demand"]:
+            most = _most_unbounded_demand(model, shortest, longest)
         units = np.where(each < 0, most, units)
     least = _orders(model, R, longest) + units * np.exp(-abs(R) * longest) * each
     least = np.where(np.isnan(least), -np.inf, least)
@@ -144,19 +145,29 @@ def _net_cost_of_a_sale(model: Custom, longest: Array) -> Values:
     return np.where(net < 0, net * most_bought, net) - income
 
 
+def _most_unbounded_demand(model: Custom, shortest: Array, longest: Array) -> Array:
+    """Where demand starts out infinite, its peak is no use. But it never exceeds the full lot."""
+    if model._dated:
+        return np.full(longest.shape, np.inf)
+    R, H = model.net_discount_rate, model.horizon
+    most = _full_lot(model, longest) / shortest * stream(H, discount=R) * np.exp(abs(R) * longest)
+    return np.where(shortest > 1e-12 * H, most, np.inf)
+
+
+def _full_lot(model: Custom, T: Array) -> Array:
+    """The first cycle's, if it has no shortage."""
+    return model._lot(T.ravel(), np.ones(T.size)).reshape(T.shape)
+
+
 def _breaks_a_limit(model: Custom, shortest: Array, longest: Array) -> Array:
     """Ranges in which the first cycle or the last is sure to."""
     terms, breaks_one = model._terms, np.zeros(longest.shape, dtype=bool)
-
-    def full_lot(T: Array) -> Array:
-        return model._lot(T.ravel(), np.ones(T.size)).reshape(T.shape)
-
     if terms.shelf_life and (model._full_last_cycle or model._only_k):
         breaks_one |= shortest > terms.shelf_life * (1 + 2 * ROUNDING)
     if terms.min_order:
-        breaks_one |= full_lot(longest) < terms.min_order * (1 - 2 * ROUNDING)
+        breaks_one |= _full_lot(model, longest) < terms.min_order * (1 - 2 * ROUNDING)
     if terms.max_order and model._only_k:
-        breaks_one |= full_lot(shortest) > terms.max_order * (1 + 2 * ROUNDING)
+        breaks_one |= _full_lot(model, shortest) > terms.max_order * (1 + 2 * ROUNDING)
     return breaks_one
 
 

@@ -131,9 +131,16 @@ def _cost_rates(model: Steady, lengths: Array, k: float | None) -> Array:
         T = lengths[overflows]
         parts = Plan.single(model, 0 * T, T).parts(shares[overflows])
         overflows = sum((parts[name] for name in limits.given(model._terms)), 0 * T) == 0
-    if overflows.any():
+    if overflows.any() or (k is None and _machine_overflows(model, lengths[-1:])):
         raise ValueError("the stock or its cost overflows")
     return rates
+
+
+def _machine_overflows(model: Steady, T: Array) -> bool:
+    """A machine's stock stays small, so overflow at a high k does not mean that k costs much."""
+    if not (isinstance(model, Custom) and model._terms.production_rate):
+        return False
+    return not np.isfinite(model._lot(T, walls.greatest_k(model, T))).all()
 
 
 def _worth_trying(model: Steady, k: float | None) -> Array:

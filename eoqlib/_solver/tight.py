@@ -11,13 +11,11 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from eoqlib._custom import limits
-from eoqlib._custom.cycles import Played
 from eoqlib._custom.model import Custom
 from eoqlib._custom.terms import ROUNDING
 from eoqlib._numerics import Array
-from eoqlib._numerics.groups import members
-from eoqlib._solver.unequal import Scheduler, Trial, shortest_path, snapped
+from eoqlib._solver import fine_grid
+from eoqlib._solver.unequal import Scheduler, Trial, snapped
 from eoqlib.models._cycles import Cycles
 
 _NEAR = 0.05  # a lot that is short of a break by less than this share may be worth raising to it
@@ -29,34 +27,15 @@ class TightScheduler(Scheduler):
     """The steps of free_schedule, for a model with limits or price breaks."""
 
     model: Custom
+    _leader = Trial(np.inf, np.empty(0))  # the best that has been polished
 
     def beginnings(self, n: int) -> list[Array]:
-        coarse = super().beginnings(n)
-        return [*self._on_fine_grid(n), *coarse] if n <= 1000 else coarse
-
-    def _on_fine_grid(self, n: int) -> list[Array]:
-        """The best schedule with no shortage, on a grid ten times as fine as the usual one.
-
-        A coarse grid misjudges which lots can reach a break, and that can cost 1% of the value.
-        This one is quick, since all the cycles that start on one date are read off the longest.
-        """
-        model, per_cycle = self.model, int(np.clip(4000 // n, 20, 100))
-        last, step = n * per_cycle, model.horizon / (n * per_cycle)
-        life = (model._terms.shelf_life or np.inf) * (1 + ROUNDING)
-        longest = max(int(min(last, 3 * per_cycle, life / step)), 1)
-        loss = np.full((last + 1, longest + 1), np.inf)
-        for first in np.array_split(np.arange(last), last // 64 + 1):
-            self._progress(f"pricing the cycles that start on date {first[0]:,} of {last:,}")
-            most = np.minimum(longest, last - first)
-            runs = model._runs(Cycles(first * step, most * step, 1), cut_short=True)
-            cycle, place = members(most)
-            played = runs.play(cycle, (place + 1) / most[cycle])
-            broken = limits.broken(model._terms, oldest=played.stockout, lot=played.lot)
-            found = sum((np.where(x, np.inf, 0) for x in broken.values()), _loss(model, played))
-            loss[first[cycle] + place + 1, place + 1] = np.where(np.isfinite(found), found, np.inf)
-        return shortest_path(loss, step)
+        fine = fine_grid.schedules(self.model, n, self._progress)
+        return fine if fine and self.model._only_k else [*fine, *super().beginnings(n)]
 
     def polished(self, lengths: Array) -> Trial:
+        if lengths is self._leader.lengths:
+            return self._leader
         k, loss = self.price(lengths)
         best = Trial(float(loss.sum()), lengths)
         dates = np.append(0, lengths.cumsum())
@@ -67,12 +46,15 @@ class TightScheduler(Scheduler):
         ):
             self._progress(f"moving the dates of {len(lengths):,} cycles")
             chain = _Chain(self.model, least)
-            if (settled := chain.settled(np.append(dates, k))) is None:
+            if (
+                settled := chain.settled(np.append(dates, k), min(best.loss, self._leader.loss))
+            ) is None:
                 continue
             for x in (settled, chain.on_corners(settled)):  # of equals, the second is tidier
                 found = np.diff(x[: len(dates)])
                 if (total := float(self.price(found)[1].sum())) <= best.loss + 1e-13 * abs(total):
                     best = Trial(total, found)
+        self._leader = min(self._leader, best, key=lambda trial: trial.loss)
         return best
 
     def _break_below(self, lots: Array) -> Array:
@@ -82,15 +64,10 @@ class TightScheduler(Scheduler):
         return breaks[np.searchsorted(breaks, lots, side="right") - 1]
 
 
-def _loss(model: Custom, cycles: Played, priced_as: Array | None = None) -> Array:
-    """Each cycle's, whatever limits it breaks."""
-    orders = model.order_cost * np.exp(-model.net_discount_rate * cycles.start)
-    return sum(model._prices.costs(cycles, priced_as).values(), orders)
-
-
 class _Slopes(NamedTuple):
     """A schedule, to first order. A constraint's ``room`` is negative where it is broken."""
 
+    loss: float
     of_loss: Array
     room: Array
     of_room: sparse.csr_matrix
@@ -103,8 +80,11 @@ class _Chain:
         self._model, self._breaks, self._n = model, breaks, len(breaks)
         self._least = np.maximum(breaks, model._terms.min_order or 0)
 
-    def settled(self, x: Array) -> Array | None:
-        """A local optimum near x, or None if the limits cannot be kept near there."""
+    def settled(self, x: Array, to_beat: float) -> Array | None:
+        """A local optimum near x, or None if the limits cannot be kept near there.
+
+        It stops early once 30 more steps like the last would not beat a given loss.
+        """
         x, is_kept = self._within_limits(x)
         if not is_kept:
             return None
@@ -118,7 +98,8 @@ class _Chain:
             x = x + move * step
             share *= np.where(move * last_move > 0.5, 1.25, 0.5 if turn else 1)
             share, last_move = np.clip(share, _FINEST / 2, 0.1 * 0.85 ** max(turn - 25, 0)), move
-            if share.max() < _FINEST:
+            is_hopeless = slopes.loss - 30 * abs(slopes.of_loss @ (move * step)) > to_beat
+            if share.max() < _FINEST or (is_hopeless and turn > 2):
                 break
         return self._within_limits(x)[0]
 
@@ -189,7 +170,8 @@ class _Chain:
         rows, columns = np.broadcast_arrays(np.arange(room.size).reshape(-1, 1, self._n), places)
         entries = slopes[1:].ravel(), (rows.ravel(), columns.ravel())
         of_room = sparse.csr_matrix(entries, shape=(room.size, len(x)))
-        return _Slopes(np.bincount(places.ravel(), slopes[0].ravel()), room.ravel(), of_room)
+        of_loss = np.bincount(places.ravel(), slopes[0].ravel())
+        return _Slopes(found[0, 0].sum(), of_loss, room.ravel(), of_room)
 
     def _measured(self, points: Array) -> Array:
         """The loss, and then each constraint's room, for some versions of every cycle."""
@@ -199,7 +181,7 @@ class _Chain:
         priced_as = None if terms.incremental else np.tile(self._breaks, len(points))
         least = np.tile(self._least, len(points))
         found = [
-            _loss(model, cycles, priced_as),
+            model._prices.loss(cycles, priced_as),
             np.where(least > 0, cycles.lot / least - 1, 1),
         ]
         if terms.max_order:
