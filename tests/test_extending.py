@@ -108,15 +108,36 @@ def test_a_floor_that_a_policy_contradicts_is_named(rate):
     assert "_floor is wrong" in eoqlib.solve_all([model, model], errors="note").note[1]
 
 
-@pytest.mark.parametrize("wrongly_closed", [lambda n: n > 7.5, lambda n: (n > 6.5) & (n < 9.5)])
-def test_a_floor_that_is_wrong_only_where_no_guess_falls(wrongly_closed):
+@pytest.mark.parametrize(("order_cost", "wrong_from"), [(126, 8), (70, 7)])
+def test_a_floor_that_is_wrong_only_where_no_guess_falls(order_cost, wrong_from):
+    """The best n is 8, and then 11. It lies just above, and then just below, those left open."""
+
     class Floored(Bakery):
         def _floor(self, shortest, longest):
-            n = self.horizon / longest
-            return np.where(wrongly_closed(n) & (n < 11.5) | (n > 200), 1e9, 0)
+            n = np.round(self.horizon / longest)
+            true_floor = 36_000 + self.order_cost * n + 2700 * shortest
+            return np.where((wrong_from <= n) & (n <= 11), 1e9, true_floor)
 
     with pytest.raises(ValueError, match="_floor is wrong"):
-        eoqlib.solve(Floored(**vars(bakery)))
+        eoqlib.solve(Floored(**vars(bakery)).replace(order_cost=order_cost))
+
+
+@pytest.mark.parametrize("floor", [0, 38_700 * (1 + 1e-9)])
+def test_a_floor_that_is_weak_or_high_by_rounding_changes_nothing(floor):
+    class Floored(Bakery):
+        def _floor(self, shortest, longest):
+            return floor
+
+    best = eoqlib.solve(Floored(**vars(bakery)).replace(order_cost=225), k=0.75)
+    assert (best.n, best.value) == pytest.approx((6, 38_700))
+
+
+def test_a_full_last_cycle_and_a_closing_order_together():
+    class Both(Bakery):
+        _full_last_cycle, _closing_order = True, True
+
+    assert Both(**vars(bakery)).value(1, 0.3) == pytest.approx(bakery.value(1, 1) + 100)
+    assert eoqlib.solve(Both(**vars(bakery)), n=1, k=0.3).k == 1
 
 
 def test_a_subclass_is_not_held_to_the_library_s_floor():

@@ -129,9 +129,6 @@ class _Search:
             self.too_many |= (sampled.n > LIMIT) & (sampled.loss < lowest)
             lowest = np.minimum(lowest, sampled.loss)
         self.overflows |= is_far & np.isinf(lowest)
-        # The last range has no end. With no floor at all, the samples must speak for it.
-        may_be_lower = self.floor[-1] < self.to_beat - 1e-12 * abs(self.to_beat)
-        self.too_many |= may_be_lower & np.isfinite(self.floor[-1])
 
     def _every_open_n(self) -> tuple[Array, Array]:
         """Pairs of a scenario and an n, in rising order of n for each scenario.
