@@ -131,7 +131,14 @@ def test_no_grid_beats_solve_and_the_floor_holds(rules):
 
 @pytest.mark.parametrize("backlog_fraction", [0.2, lambda wait: wait < 0.05])
 @pytest.mark.parametrize(
-    "demand", [100, lambda age: 100 if age < 0.1 else 5, lambda t: 9 * (t > 2)]
+    "demand",
+    [
+        100,
+        lambda age: 100 if age < 0.1 else 5,
+        lambda age: 5 if age < 0.5 else 100,
+        lambda t: 9 * (t > 2),
+        lambda t: 1000 * t,
+    ],
 )
 @pytest.mark.parametrize(("lost_sale_cost", "discount"), [(0.5, 0), (0.5, 0.6), (9, -0.6)])
 def test_the_floor_holds_where_it_is_tight(backlog_fraction, demand, lost_sale_cost, discount):
@@ -183,6 +190,21 @@ def test_features_against_their_exact_integrals():
             assert (pulse, ramp) == pytest.approx((1, 3 * date - date**2 / 2), rel=1e-7)
     singular = bought(lambda age: age**-0.7 * math.exp(-age))
     assert singular == pytest.approx(gammainc(0.3, 3) * gamma(0.3), rel=1e-7)
+
+
+def test_narrow_features_in_wait_and_in_age_beside_the_date():
+    waits = PLAIN.replace(
+        shortage_cost=1, closing_order=True, backlog_fraction=lambda wait: 0.7 < wait < 0.702
+    )
+    assert waits.breakdown(1, 0)["purchases"] == pytest.approx(0.2, rel=1e-7)
+    for young in (0.11, 0.13, 0.15, 0.17):
+        ages = PLAIN.replace(demand=lambda t, age, a=young: 1000 * (a < age < a + 1e-4))
+        assert ages.breakdown(2, 1)["purchases"] == pytest.approx(0.2, rel=1e-7)
+
+
+def test_money_that_loses_its_worth_between_two_nodes():
+    holding = PLAIN.replace(net_discount_rate=1e6).breakdown(1, 1)["holding"]
+    assert holding == pytest.approx(2 * (300 / 1e6 - 100 / 1e12), rel=1e-7)
 
 
 def test_ways_to_write_a_function():

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import eoqlib
+from eoqlib._solver import floors
 
 # From two programs written separately from this one and from each other.
 REFERENCE = {
@@ -127,3 +128,11 @@ def test_value_broadcasts(name):
     one_by_one = [[model.value(row[0], share) for share in k] for row in n]
     np.testing.assert_allclose(model.value(n, k), one_by_one, rtol=1e-11)
     assert {part.shape for part in model.breakdown(n, k).values()} == {(3, 4)}
+
+
+def test_rajoria_s_floor_allows_for_customers_who_are_cheaper_to_lose():
+    free = dict.fromkeys(["holding_cost", "shortage_cost", "net_discount_rate"], 0)
+    model = eoqlib.example("rajoria").replace(lost_sale_cost=1, impatience=5, **free)
+    table = eoqlib.sweep(model, [1, 5, 20, 100])
+    lengths = table.cycle_length.to_numpy()
+    assert (floors.floor(model, lengths, lengths) <= table.value).all()

@@ -120,6 +120,7 @@ def test_scipy_s_distributions(given, same):
         (stats.t(5, 0.05, 0.01), "tail is too heavy"),
         (stats.lognorm(0.5, scale=0.05), "tail is too heavy"),
         (stats.expon(scale=0.2), "tail is too heavy"),
+        (stats.rv_histogram(([3, 0, 4], [0, 0.01, 0.1, 0.11]), density=False), "has gaps"),
         (stats.norm, "with its arguments"),
         (stats.norm(0.08, -1), "one valid value"),
         (stats.norm([0.04, 0.08], 0.1), "one valid value"),

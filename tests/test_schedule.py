@@ -51,6 +51,13 @@ def test_random_models(model):
     confirm(model)
 
 
+def test_many_unequal_cycles_follow_the_square_root_of_demand():
+    rates = ["discount_rate", "internal_inflation", "external_inflation", "deterioration_rate"]
+    model = decade.replace(demand_growth=0.3, order_cost=0.3, **dict.fromkeys(rates, 0))
+    fewer = np.expm1(1.5) / 0.15 / np.sqrt(10 * np.expm1(3) / 0.3)  # ∫√D over √(H·∫D)
+    assert eoqlib.free_schedule(model).n == pytest.approx(fewer * eoqlib.solve(model).n, abs=2)
+
+
 def test_equal_cycles_are_best_when_nothing_changes():
     shop = eoqlib.example("uthayakumar-geetha-1").replace(net_discount_rate=0)
     assert confirm(shop) < 1e-12
@@ -85,6 +92,8 @@ def test_a_table_of_demand_does_at_least_as_well_as_delivering_only_on_its_dates
         least.append(min(before + 400 + 0.1 * h for before, h in zip(least, held, strict=True)))
     plan = eoqlib.free_schedule(shop)
     assert plan.value <= least[-1] * (1 + 1e-9)
+    off_the_table = abs(plan.cycles.start - plan.cycles.start.round())[1:]
+    assert off_the_table[off_the_table < 1e-3].max() < 1e-9  # on a week's start, not beside it
     assert eoqlib.simulate(shop, schedule=plan).value == pytest.approx(plan.value, rel=1e-8)
 
 
