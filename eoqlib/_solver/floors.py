@@ -44,9 +44,8 @@ def uthayakumar_geetha(model: UthayakumarGeetha, shortest: Array, longest: Array
 
 def _bought_or_lost(model: Rajoria | UthayakumarGeetha, T: Array, waiting: Values) -> Array:
     """Each unit demanded is bought or lost, and at least a share ``waiting`` waits."""
-    R = model.net_discount_rate
-    units = model.base_demand * least_worth(model.horizon, discount=R, within=T)
-    return _orders(model, R, T) + units * _cheapest(model, waiting)
+    worth = least_worth(model.horizon, discount=model.net_discount_rate, within=T)
+    return (model.order_cost / T + model.base_demand * _cheapest(model, waiting)) * worth
 
 
 def _cheapest(model: Rajoria | UthayakumarGeetha | Custom, waiting: Values) -> Array:

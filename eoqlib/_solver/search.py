@@ -70,9 +70,9 @@ def best_for_each(model: Model, scenario: Array, n: Array, k: float | None = Non
 
 def search(model: Model, count: int, k: float | None = None) -> tuple[Best, list[str]]:
     """The optimum of each of ``count`` stacked scenarios, and the reason where there is none."""
-    each = np.ones(count)
-    shortest, longest = (model.horizon / np.outer(n, each) for n in (_BEYOND, _FIRST))
-    own_floor = np.broadcast_to(model._floor(shortest, longest), longest.shape)
+    horizons = model.horizon * np.ones(count)
+    shortest, longest = horizons / _BEYOND[:, None], horizons / _FIRST[:, None]
+    own_floor = model._floor(shortest, longest) + np.zeros(longest.shape)
     if (own_floor != -np.inf).any():
         return _Search(model, own_floor, k).run()
     try:
@@ -97,9 +97,8 @@ class _Search:
         self.overflows = np.isinf(self.to_beat) & ~(self.floor[-1] < np.inf)
         self._sample_large_n()
         best = self._best_of(*self._every_open_n())
-        reasons = np.where(np.isinf(best.loss), OVERFLOW, "").astype(object)
-        reasons[self.too_many & ~self.overflows] = TOO_MANY
-        return best, reasons.tolist()
+        outcomes = zip(self.too_many & ~self.overflows, np.isinf(best.loss), strict=True)
+        return best, [TOO_MANY if many else OVERFLOW if none else "" for many, none in outcomes]
 
     def _open(self) -> Array:
         """The ranges that may still hold a scenario's optimum."""
@@ -110,9 +109,10 @@ class _Search:
         """Price a few policies, to have a loss to beat."""
         shares = _GUESSED_K if self.k is None else np.array([self.k])
         for block in blocks(self.model, _GUESSED_N):
-            scenario, n = np.meshgrid(np.arange(self.count), _GUESSED_N[block])
+            n = np.repeat(_GUESSED_N[block, None], self.count, axis=1)
+            scenario = np.arange(n.size) % self.count
             loss = Plan.equal(self.model, n).loss(shares[:, None, None]).min(axis=0)
-            self._note(scenario.ravel(), n.ravel(), loss.ravel())
+            self._note(scenario, n.ravel(), loss.ravel())
             if (loss[-1] > self.to_beat).all():
                 break
 
@@ -138,7 +138,8 @@ class _Search:
         """
         is_open = self._open()[: len(_WITHIN_LIMIT)]
         i, scenario = np.nonzero(is_open)
-        is_closed = np.pad(~is_open, [(1, 1), (0, 0)])  # with a row before the first range
+        is_closed = np.zeros((len(is_open) + 2, self.count), dtype=bool)
+        is_closed[1:-1] = ~is_open  # range i is in row i + 1, between its neighbours
         first, beyond = _FIRST[i] - is_closed[i, scenario], _BEYOND[i] + is_closed[i + 2, scenario]
         pair, place = members(beyond - first)
         return scenario[pair], first[pair] + place

@@ -26,7 +26,7 @@ class Cycles:
 
     def total(self, f: Callable[[Array], tuple[Array, ...]]) -> tuple[Array, ...]:
         """Σ f(t) over the starts t, for each of the arrays that f returns."""
-        most = max(int(np.max(self.count, initial=0)), 1)
+        most = int(np.asarray(self.count).max(initial=1))
         last = np.maximum(self.count - 1, 0)
         step = max(_BLOCK // max(self.length.size, 1), 1)
         totals: Values = 0.0

@@ -83,8 +83,8 @@ def blocks(model: Contract, n: Array) -> Iterator[slice]:
     """
     plans_filled = np.cumsum(model._load(n)) // _ROWS
     doublings = np.frexp(n // 512)[1]
-    starts_a_run = np.diff(plans_filled, prepend=-1) + np.diff(doublings, prepend=-1) > 0
-    edges = [*np.flatnonzero(starts_a_run).tolist(), len(n)]
+    run = plans_filled + doublings  # neither ever falls, so this changes when either does
+    edges = [0, *(np.flatnonzero(run[1:] != run[:-1]) + 1).tolist(), len(n)] if len(n) else []
     return (slice(begin, end) for begin, end in pairwise(edges))
 
 
