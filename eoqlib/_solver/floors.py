@@ -46,9 +46,9 @@ def uthayakumar_geetha(model: UthayakumarGeetha, shortest: Array, longest: Array
 
 def _bought_or_lost(model: Rajoria | UthayakumarGeetha, T: Array, waiting: Values) -> Array:
     """Each unit demanded is bought or lost, and at least a share ``waiting`` waits."""
-    R = model.net_discount_rate
-    units = model.base_demand * least_worth(model.horizon, discount=R, within=T)
-    return _orders(model, R, T) + units * _cheapest(model, model.unit_cost, waiting)
+    worth = least_worth(model.horizon, discount=model.net_discount_rate, within=T)
+    each = _cheapest(model, model.unit_cost, waiting)
+    return (model.order_cost / T + model.base_demand * each) * worth
 
 
 def _cheapest(model: Rajoria | UthayakumarGeetha | Custom, price: Values, waiting: Values) -> Array:
@@ -150,8 +150,7 @@ def _most_unbounded_demand(model: Custom, shortest: Array, longest: Array) -> Ar
     if model._dated:
         return np.full(longest.shape, np.inf)
     R, H = model.net_discount_rate, model.horizon
-    most = _full_lot(model, longest) / shortest * stream(H, discount=R) * np.exp(abs(R) * longest)
-    return np.where(shortest > 1e-12 * H, most, np.inf)
+    return _full_lot(model, longest) / shortest * stream(H, discount=R) * np.exp(abs(R) * longest)
 
 
 def _full_lot(model: Custom, T: Array) -> Array:

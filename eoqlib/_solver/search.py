@@ -74,15 +74,15 @@ def best_for_each(model: Model, scenario: Array, n: Array, k: float | None = Non
 def search(model: Model, count: int, k: float | None = None) -> tuple[Best, list[str]]:
     """The optimum of each of ``count`` stacked scenarios, and the reason where there is none."""
     best, reasons = _search(model, count, k)
-    if walls.has_limits(model) and reasons[0] == TOO_MANY:
-        reasons = [
-            f"{TOO_MANY}, unless {' or '.join(limits.given(model._terms))} is the cause"
-        ] * count
-    elif walls.has_limits(model) and reasons[0]:
-        what = f"policy of equal cycles{'' if k is None else f' with k = {k:g}'}"
-        what += f" over horizon={model.horizon:g}"
-        reasons = [walls.why_none(model, lambda fewer: has_policy(fewer, k), what)] * count
-    return best, reasons
+    if not (reasons[0] and walls.has_limits(model)):
+        return best, reasons
+    if reasons[0] == TOO_MANY:
+        reason = f"{TOO_MANY}, unless {' or '.join(limits.given(model._terms))} is the cause"
+    else:
+        with_k = "" if k is None else f" with k = {k:g}"
+        what = f"policy of equal cycles{with_k} over horizon={model.horizon:g}"
+        reason = walls.why_none(model, lambda fewer: has_policy(fewer, k), what)
+    return best, [reason] * count  # the scenarios of a Custom are all the same one
 
 
 def has_policy(model: Model, k: float | None = None) -> bool:
@@ -91,9 +91,9 @@ def has_policy(model: Model, k: float | None = None) -> bool:
 
 
 def _search(model: Model, count: int, k: float | None) -> tuple[Best, list[str]]:
-    each = np.ones(count)
-    shortest, longest = (model.horizon / np.outer(n, each) for n in (_BEYOND, _FIRST))
-    own_floor = np.broadcast_to(model._floor(shortest, longest), longest.shape)
+    horizons = model.horizon * np.ones(count)
+    shortest, longest = horizons / _BEYOND[:, None], horizons / _FIRST[:, None]
+    own_floor = model._floor(shortest, longest) + np.zeros(longest.shape)
     if (own_floor != -np.inf).any():
         return _Search(model, own_floor, k).run()
     try:
@@ -121,9 +121,8 @@ class _Search:
             self.overflows = np.isinf(self.to_beat) & ~(self.floor[-1] < np.inf)
         self._sample_large_n()
         best = self._best_of(*self._every_open_n())
-        reasons = np.where(np.isinf(best.loss), OVERFLOW, "").astype(object)
-        reasons[self.too_many & ~self.overflows] = TOO_MANY
-        return best, reasons.tolist()
+        outcomes = zip(self.too_many & ~self.overflows, np.isinf(best.loss), strict=True)
+        return best, [TOO_MANY if many else OVERFLOW if none else "" for many, none in outcomes]
 
     def _open(self) -> Array:
         """The ranges that may still hold a scenario's optimum."""
@@ -133,14 +132,15 @@ class _Search:
     def _guess(self) -> None:
         """Price a few policies, to have a loss to beat."""
         shares = _GUESSED_K if self.k is None else np.array([self.k])
-        allowed = _BEYOND[(self.floor < np.inf).any(axis=1).argmax()]  # limits may need many cycles
-        guesses = (
-            np.append(_GUESSED_N, allowed) if _GUESSED_N[-1] < allowed <= LIMIT else _GUESSED_N
-        )
+        guesses = _GUESSED_N
+        if self.is_limited:  # which may call for more cycles than any of those
+            allowed = _BEYOND[(self.floor < np.inf).any(axis=1).argmax()]
+            guesses = np.append(guesses, allowed) if guesses[-1] < allowed <= LIMIT else guesses
         for block in blocks(self.model, guesses):
-            scenario, n = np.meshgrid(np.arange(self.count), guesses[block])
+            n = np.repeat(guesses[block, None], self.count, axis=1)
+            scenario = np.arange(n.size) % self.count
             loss = Plan.equal(self.model, n).loss(shares[:, None, None]).min(axis=0)
-            self._note(scenario.ravel(), n.ravel(), loss.ravel())
+            self._note(scenario, n.ravel(), loss.ravel())
             if (loss[-1] > self.to_beat).all():
                 break
 
@@ -158,9 +158,6 @@ class _Search:
             lowest = np.minimum(lowest, sampled.loss)
         if not self.is_limited:
             self.overflows |= is_far & np.isinf(lowest)
-        # The last range has no end. With no floor at all, the samples must speak for it.
-        may_be_lower = self.floor[-1] < self.to_beat - 1e-12 * abs(self.to_beat)
-        self.too_many |= may_be_lower & np.isfinite(self.floor[-1])
 
     def _every_open_n(self) -> tuple[Array, Array]:
         """Pairs of a scenario and an n, in rising order of n for each scenario.
@@ -170,7 +167,8 @@ class _Search:
         """
         is_open = self._open()[: len(_WITHIN_LIMIT)]
         i, scenario = np.nonzero(is_open)
-        is_closed = np.pad(~is_open, [(1, 1), (0, 0)])  # with a row before the first range
+        is_closed = np.zeros((len(is_open) + 2, self.count), dtype=bool)
+        is_closed[1:-1] = ~is_open  # range i is in row i + 1, between its neighbours
         first, beyond = _FIRST[i] - is_closed[i, scenario], _BEYOND[i] + is_closed[i + 2, scenario]
         pair, place = members(beyond - first)
         return scenario[pair], first[pair] + place
