@@ -34,7 +34,6 @@ def test_a_parameter_that_no_function_takes_is_named_wherever_it_is_changed():
         with pytest.warns(UserWarning, match="'growth' in parameters has no effect") as caught:
             change()
         assert caught[0].filename == __file__
-    assert eoqlib.solve(model.replace(order_cost=5)).n > eoqlib.solve(model).n  # and only there
 
 
 def test_a_misspelt_parameter():
@@ -77,21 +76,80 @@ def test_what_has_no_effect_is_named(keywords, message):
             make(**keywords)
 
 
-def test_a_value_bound_by_partial_is_kept():
+def warned(message, make=shop, **keywords):
+    """A model that gets exactly one warning."""
+    with pytest.warns(UserWarning, match=message) as caught:
+        model = make(**keywords)
+    assert len(caught) == 1
+    return model
+
+
+def test_a_value_bound_by_partial_yields_only_to_parameters_and_time():
     expected = cost(shop(demand=lambda t: 80 + 7 * t))
     assert cost(shop(demand=partial(rising, growth=7))) == pytest.approx(expected)
-    with pytest.warns(UserWarning, match="keeps the value that functools.partial gave it"):
-        model = shop(
-            demand=partial(rising, growth=7),
-            holding_cost=lambda growth: growth / 10,
-            parameters={"growth": 2},
-        )
+    clash = "given the value in parameters, and not the 3 from functools.partial"
+    model = warned(clash, demand=partial(rising, growth=3), parameters={"growth": 3})
+    assert cost(warned(clash, model.replace, growth=7)) == pytest.approx(expected)
+    model = warned("given the date", demand=partial(rising, t=2), parameters={"growth": 7})
     assert cost(model) == pytest.approx(expected)
-    with pytest.warns(UserWarning, match="functools.partial"):
-        doubled = eoqlib.sensitivity(model, "demand", [100]).value[0]
-    assert doubled == pytest.approx(eoqlib.solve(shop(demand=lambda t: 160 + 14 * t)).value)
-    frozen = shop(demand=partial(rising, t=2), parameters={"growth": 5})
-    assert cost(frozen) == pytest.approx(cost(shop(demand=90)))
+
+
+@pytest.mark.parametrize(
+    ("keywords", "released"),
+    [
+        ({"demand": lambda t, horizon=52: 100 + 50 * t / horizon}, 554.62),
+        ({"demand": partial(lambda t, horizon: 100 + 50 * t / horizon, horizon=52)}, 554.62),
+        ({"demand": 100, "holding_cost": lambda t, demand=5: 0.02 * demand}, 380),
+    ],
+)
+def test_an_argument_s_own_value_outranks_a_keyword(keywords, released):
+    model = warned("keeps .* and is not given the model's", **keywords)
+    assert eoqlib.solve(model).value == pytest.approx(released, abs=0.005)
+
+
+def test_a_keyword_at_its_default_is_like_any_other():
+    def demand(t, net_discount_rate=0.5):
+        return 100 + net_discount_rate * t
+
+    models = [warned("keeps its default", demand=demand, net_discount_rate=R) for R in (0, 1e-9)]
+    assert cost(models[0]) == pytest.approx(cost(models[1]))
+
+
+def helper(t):
+    return 80 + growth * t
+
+
+class Forecast:
+    def at(self, t):
+        return helper(t)
+
+    def __call__(self, t):
+        return sum(growth * x for x in (1, t))
+
+
+@pytest.mark.parametrize("demand", [helper, lambda t: helper(t), Forecast().at, Forecast()])
+def test_an_outside_variable_is_found_through_helpers_and_gets_one_warning(demand):
+    warned("reads a variable growth from outside", demand=demand, parameters={"growth": 3})
+
+
+def test_an_outside_variable_that_disagrees_with_a_keyword():
+    unit_cost = 4
+    warned("reads a variable unit_cost", unit_cost=8, holding_cost=lambda: 0.1 * unit_cost)
+
+
+def test_a_misspelt_argument():
+    warned("meant the model's unit_cost", holding_cost=lambda t, unit_cots=1: unit_cots)
+    with pytest.raises(ValueError, match="asks for 'growth'.* same as 'grwoth'"):
+        shop(demand=rising, parameters={"grwoth": 30})
+
+
+def test_every_argument_that_may_be_time_is_named():
+    warned("arguments base and month", demand=lambda base=100, month=0: base + 50 * month)
+
+
+def test_a_function_cannot_ask_for_another():
+    with pytest.raises(ValueError, match="demand is a function.* call that function yourself"):
+        shop(demand=helper, holding_cost=lambda t, demand: demand / 400)
 
 
 def test_one_name_with_two_possible_meanings():
@@ -109,23 +167,13 @@ def test_a_function_may_ask_for_any_keyword_that_is_a_number():
         shop(holding_cost=lambda shortage_cost: 1)
 
 
-def test_a_keyword_s_name_with_a_default():
-    def holding(unit_cost=2):
-        return unit_cost / 10
-
-    with pytest.warns(UserWarning, match="given the model's unit_cost, and not its default of 2"):
-        model = shop(unit_cost=5, holding_cost=holding)
-    assert cost(model) == pytest.approx(cost(shop(unit_cost=5, holding_cost=0.5)))
-    with pytest.warns(UserWarning, match="keeps its default of 2, though the model's unit_cost"):
-        assert cost(shop(holding_cost=holding)) == pytest.approx(cost(shop()))
-
-
 @pytest.mark.parametrize(
     "keywords",
     [
         {"demand": lambda t, growth=3: 80 + growth * t},
+        {"demand": lambda t, demand0=80: demand0 + 3 * t},
         {"demand": lambda t, growth=1: 80 + growth * t, "parameters": {"growth": 3}},
-        {"demand": lambda t, horizon=12: 80 + 36 * t / horizon},
+        {"demand": lambda t, horizon: 80 + 36 * t / horizon},
         {"demand": lambda t, order_cost=(80, 3): order_cost[0] + order_cost[1] * t},
         {"demand": lambda t, fresh_time: 80 + fresh_time * t, "fresh_time": 3},
         {
@@ -139,15 +187,10 @@ def test_clear_input_gets_no_warning(keywords):
     assert cost(shop(**keywords)) == pytest.approx(cost(shop(demand=lambda t: 80 + 3 * t)))
 
 
-def test_switching_something_off_gets_no_warning():
-    model = shop(shortage_cost=1, backlog_fraction=0.5, lost_sale_cost=2)
-    assert eoqlib.solve(model.replace(shortage_cost=None)) == eoqlib.solve(shop())
-
-
-def test_a_number_that_is_written_out_is_meant():
-    assert cost(shop(deterioration_rate=0, disposal_cost=3)) == cost(shop())
+def test_a_copy_gets_the_warnings_of_a_model_that_is_written_out():
     model = shop(shortage_cost=1, backlog_fraction=0.5)
-    assert cost(model.replace(backlog_fraction=1, lost_sale_cost=2)) == cost(shop())
+    copy = warned("backlog_fraction has no effect", model.replace, shortage_cost=None)
+    assert eoqlib.solve(copy) == eoqlib.solve(shop())
 
 
 def test_the_display_shows_what_each_function_takes_and_from_where():

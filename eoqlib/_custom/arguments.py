@@ -1,12 +1,22 @@
-"""Where each argument of a reader's function gets its value from."""
+"""Where each argument of a reader's function gets its value from.
 
+A name that stands for time varies. Any other takes its entry in ``parameters``, or else its own
+value, which is its default or what functools.partial gave it. Only an argument that has neither
+takes the model's keyword of that name.
+"""
+
+import dis
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from enum import Enum
 from functools import partial
 from numbers import Real
+from types import CodeType
 from typing import Any
+
+from eoqlib.models._names import misspelling_of
 
 #: The names that stand for time, and what each means.
 VARIABLES = {
@@ -20,11 +30,11 @@ NO_DEFAULT = inspect.Parameter.empty
 class Source(Enum):
     """In order of precedence. The values are what a model's display shows."""
 
-    PARTIAL = "functools.partial"
     VARIABLE = "a variable"
     PARAMETERS = "parameters"
-    KEYWORD = "the model's keyword"
+    PARTIAL = "functools.partial"
     DEFAULT = "the function's own default"
+    KEYWORD = "the model's keyword"
 
 
 @dataclass(frozen=True)
@@ -38,6 +48,8 @@ class Argument:
     #: What the function's own signature gives it, or NO_DEFAULT.
     default: Any
     is_keyword_only: bool
+    #: Whether its default comes from functools.partial.
+    is_bound: bool
 
     @property
     def has_number_as_default(self) -> bool:
@@ -46,12 +58,10 @@ class Argument:
 
 @dataclass(frozen=True)
 class Offer:
-    """The numbers that a model has for its functions, by name."""
+    """What a model has for its functions, by name. Only numbers can be taken."""
 
     parameters: Mapping[str, float]
-    keywords: Mapping[str, float]
-    #: The keywords that stand at their defaults, and so may not have been given at all.
-    left_out: frozenset[str]
+    keywords: Mapping[str, Any]
 
 
 def read(
@@ -62,45 +72,81 @@ def read(
     arguments: list[Argument] = []
     for asked in _named_arguments(keyword, function, variables):
         name, default = asked.name, asked.default
-        # A default that is no number, such as a table, cannot stand for one of the keywords.
-        yields_to_keyword = default is NO_DEFAULT or (
-            isinstance(default, Real | None) and name not in offer.left_out
-        )
-        if name in bound:
-            source, value = Source.PARTIAL, default
-        elif name in variables:
+        if name in variables:
             source, value = Source.VARIABLE, None
         elif name in offer.parameters:
             source, value = Source.PARAMETERS, offer.parameters[name]
-        elif name in offer.keywords and yields_to_keyword:
-            source, value = Source.KEYWORD, offer.keywords[name]
         elif default is not NO_DEFAULT:
-            source, value = Source.DEFAULT, default
-        elif arguments or inspect.isfunction(function):
-            raise ValueError(
-                f"{keyword} asks for {name!r}, which it cannot have. Its arguments may be named "
-                f"{', '.join([*variables, *offer.parameters])}, any keyword that is a number, or "
-                "any name that you add to parameters"
-            )
-        else:  # such as an interpolator, whose first argument the reader cannot rename
-            raise ValueError(
-                f"{keyword} asks for {name!r}, which it cannot have. "
-                + _how_to_wrap(keyword, function, variables)
-            )
-        arguments.append(Argument(name, source, value, default, asked.kind is asked.KEYWORD_ONLY))
+            source, value = Source.PARTIAL if name in bound else Source.DEFAULT, default
+        elif type(offer.keywords.get(name)) is float:
+            source, value = Source.KEYWORD, offer.keywords[name]
+        else:
+            if arguments or inspect.isfunction(function):
+                advice = _what_to_ask_for(name, variables, offer)
+            else:  # such as an interpolator, whose first argument the reader cannot rename
+                advice = _how_to_wrap(keyword, function, variables)
+            raise ValueError(f"{keyword} asks for {name!r}, which it cannot have. {advice}")
+        is_keyword_only = asked.kind is asked.KEYWORD_ONLY
+        arguments.append(Argument(name, source, value, default, is_keyword_only, name in bound))
     return arguments
 
 
-def read_from_outside(function: Callable[..., float]) -> set[str]:
-    """The names of the numbers that a function reads from the code around it."""
-    inner = _unwrapped(function)[0]
-    if not inspect.isfunction(inner):
-        return set()
-    try:
-        found = inspect.getclosurevars(inner)
-    except ValueError:  # a variable that has no value yet
-        return set()
-    return {name for name, x in {**found.globals, **found.nonlocals}.items() if isinstance(x, Real)}
+def _what_to_ask_for(name: str, variables: tuple[str, ...], offer: Offer) -> str:
+    if name in offer.keywords:
+        start = f"Only a number can be passed on, and this model's {name} is"
+        if callable(offer.keywords[name]):
+            return f"{start} a function. Remove the argument, and call that function yourself"
+        return f"{start} {offer.keywords[name]!r}"
+    numbers = [key for key, x in offer.keywords.items() if type(x) is float]
+    near = misspelling_of(name, [*offer.parameters, *numbers])
+    return (
+        f"Its arguments may be named {', '.join([*variables, *offer.parameters])}, any keyword "
+        "that is a number, or any name that you add to parameters"
+        + (f". Is it meant to be the same as {near!r}? Then spell the two alike" if near else "")
+    )
+
+
+def read_from_outside(function: Callable[..., float]) -> dict[str, Real]:
+    """The numbers that a function reads from the code around it, by name.
+
+    Helpers that it calls by name are followed, if they are in the same notebook or file.
+    """
+    first = _plain_function(function)
+    numbers, functions = {}, [first] if first else []
+    for reader in functions:  # the list grows as helpers are found
+        for name, x in _outside_variables(reader).items():
+            if isinstance(x, Real):
+                numbers[name] = x
+            elif (helper := _plain_function(x)) and helper not in functions:
+                if helper.__globals__ is first.__globals__:
+                    functions.append(helper)
+    return numbers
+
+
+def _plain_function(thing: Any) -> Any:
+    """The Python function that runs when this is called, or None."""
+    if not callable(thing) or isinstance(thing, type):
+        return None
+    inner = _unwrapped(thing)[0]
+    candidates = inner, getattr(inner, "__func__", None), type(inner).__call__
+    return next(filter(inspect.isfunction, candidates), None)
+
+
+def _outside_variables(function: Any) -> dict[str, Any]:
+    """Unlike inspect.getclosurevars, this looks inside comprehensions, and skips attributes."""
+    found = {name: function.__globals__.get(name) for name in _global_names(function.__code__)}
+    for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
+        with suppress(ValueError):  # a variable that has no value yet
+            found[name] = cell.cell_contents
+    return found
+
+
+def _global_names(code: CodeType) -> Iterator[str]:
+    for step in dis.get_instructions(code):
+        if step.opname == "LOAD_GLOBAL":
+            yield step.argval
+        elif isinstance(step.argval, CodeType):
+            yield from _global_names(step.argval)
 
 
 def _unwrapped(function: Any) -> tuple[Any, set[str]]:

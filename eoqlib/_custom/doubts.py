@@ -1,120 +1,109 @@
-"""Input that Custom can price, but that may not say what the reader meant."""
+"""Input that Custom can price, but that may not say what the reader meant.
+
+The warnings depend on the model alone, so a copy from ``replace`` gets those that it would get if
+it were written out. They quote none of the model's numbers, so that Python shows each only once
+in a loop over values.
+"""
 
 from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 from eoqlib._custom.arguments import VARIABLES, Argument, Offer, Source, read_from_outside
 from eoqlib._custom.functions import Function
 from eoqlib.models._names import misspelling_of
 
-#: A keyword, and the others that must be given if it is to have any effect.
+#: A keyword, and the others that must be in use if it is to have any effect.
 _NEEDS = {
     "backlog_fraction": ["shortage_cost"],
     "lost_sale_cost": ["shortage_cost", "backlog_fraction"],
     "fresh_time": ["deterioration_rate"],
     "disposal_cost": ["deterioration_rate"],
 }
+#: The value at which a keyword is not in use, where that is not 0.
+_OFF = {"shortage_cost": None, "backlog_fraction": 1.0}
 
 
-class Doubt(NamedTuple):
-    """A warning, and the names whose replacement is a reason to give it again."""
-
-    about: set[str]
-    message: str
-
-
-class Call(NamedTuple):
-    """How a model came to be: the names that the reader wrote, and whether in ``replace``."""
-
-    named: frozenset[str]
-    is_replace: bool
-
-
-def warnings(functions: Mapping[str, Function], offer: Offer, call: Call) -> list[str]:
+def warnings(functions: Mapping[str, Function], offer: Offer) -> Iterator[str]:
     """What to tell a reader who has just made a model with these functions and numbers."""
-    doubts = list(_numbers_with_no_effect(functions, offer, call))
+    explained = set()  # names that have had a warning, and need no second one
     for function in functions.values():
-        doubts += _numbers_read_from_outside(function, offer, call)
         others = [other for other in functions.values() if other is not function]
-        for argument in function.arguments:
-            if message := _unclear_argument(argument, function, others, offer):
-                doubts.append(Doubt({function.name, argument.name}, message))
-    return [d.message for d in doubts if not call.is_replace or d.about & call.named]
-
-
-def _numbers_with_no_effect(
-    functions: Mapping[str, Function], offer: Offer, call: Call
-) -> Iterator[Doubt]:
+        doubts = {a.name: _clash(a, function, others, offer) for a in function.arguments}
+        doubts = {name: message for name, message in doubts.items() if message}
+        doubts |= _numbers_read_from_outside(function, offer)
+        yield from doubts.values()
+        yield from _may_mean_time(function, [a for a in function.arguments if a.name not in doubts])
+        explained |= doubts.keys()
     arguments = [argument for function in functions.values() for argument in function.arguments]
     taken = {a.name for a in arguments if a.source in (Source.PARAMETERS, Source.KEYWORD)}
+
     for name in offer.parameters:
-        if name not in taken:
+        if name not in taken | explained:
             near = misspelling_of(name, [a.name for a in arguments if a.name != name])
             advice = f"Make it an argument of a function, as in lambda t, {name}: ..."
-            yield Doubt(
-                {name},
+            yield (
                 f"{name!r} in parameters has no effect, because no function takes it from there. "
-                + (f"Did you mean {near!r}?" if near else advice),
+                + (f"Did you mean {near!r}?" if near else advice)
             )
-    # A number that the reader wrote is meant, as when a loop over rates of spoiling starts at 0.
-    absent = offer.left_out - (call.named & offer.keywords.keys())
     for name, needed in _NEEDS.items():
-        missing = [other for other in needed if other in absent]
-        if missing and name not in offer.left_out | taken:
-            yield Doubt({name}, f"{name} has no effect without {' and '.join(missing)}")
+        missing = [other for other in needed if _is_off(other, offer)]
+        if missing and not _is_off(name, offer) and name not in taken:
+            yield f"{name} has no effect without {' and '.join(missing)}"
 
 
-def _numbers_read_from_outside(function: Function, offer: Offer, call: Call) -> Iterator[Doubt]:
-    if not callable(function.given):
-        return
-    for name in sorted(read_from_outside(function.given) & {*offer.parameters, *offer.keywords}):
-        message = (
-            f"{function.name} reads a variable {name} from outside itself, so it does not follow "
-            f"the model's {name}. To make it follow, add {name} to its arguments"
-        )
-        if name in offer.parameters:
-            yield Doubt({function.name, name}, message)
-        elif call.is_replace:  # until a keyword is replaced, the two are likely to agree
-            yield Doubt({name}, message)
+def _is_off(name: str, offer: Offer) -> bool:
+    value = offer.keywords[name]
+    return not callable(value) and value == _OFF.get(name, 0)
 
 
-def _unclear_argument(
-    argument: Argument, function: Function, others: list[Function], offer: Offer
-) -> str:
+def _numbers_read_from_outside(function: Function, offer: Offer) -> dict[str, str]:
+    outside = read_from_outside(function.given) if callable(function.given) else {}
+    return {
+        name: f"{function.name} reads a variable {name} from outside itself, so it does not follow "
+        f"the model's {name}. To make it follow, add {name} to its arguments, and pass it on to "
+        "any helper that reads it"
+        for name, x in outside.items()
+        if name in offer.parameters
+        or (type(offer.keywords.get(name)) is float and offer.keywords[name] != x)
+    }
+
+
+def _clash(argument: Argument, function: Function, others: list[Function], offer: Offer) -> str:
+    """A warning if an argument has a value of its own and a name that the model also uses."""
     name, source = argument.name, argument.source
+    if not (argument.has_number_as_default or argument.default is None):
+        return ""  # it has no value, or one such as a table, which no number can stand for
     its = f"{function.name}'s argument {name}"
-    if source is Source.PARTIAL and name in offer.parameters:
+    if argument.is_bound:
+        own, remedy = f"the {argument.default} from functools.partial", "leave it out of partial"
+    else:
+        own, remedy = f"its default of {argument.default}", "remove the default"
+    choice = f"If the two are the same thing, {remedy}. If not, rename the argument"
+
+    if source is Source.VARIABLE:
         return (
-            f"{its} keeps the value that functools.partial gave it, and not the one in "
-            "parameters. Give it in one place only"
+            f"{its} is given {VARIABLES[name]}, and not {own}. {choice}"
+            if argument.is_bound
+            else ""
         )
-    if source is Source.PARAMETERS and argument.has_number_as_default:
-        # Two functions that agree on a default mean the same thing by the name.
+    if source is Source.PARAMETERS:
+        if argument.is_bound:
+            return f"{its} is given the value in parameters, and not {own}. {choice}"
+        # Overriding a default is what parameters is for, unless two functions disagree on it.
         rivals = [other.name for other in others if _differs(other, argument)]
-        if rivals:
+        if rivals and argument.has_number_as_default:
             return (
                 f"{its} is given the value in parameters, which {rivals[0]} also takes, and not "
-                f"its default of {argument.default}. If the two are different things, rename one. "
-                "If they are the same, remove the default"
+                f"{own}. {choice}"
             )
-    has_two_values = argument.has_number_as_default and name in offer.keywords
-    if has_two_values and offer.keywords[name] != argument.default:
-        if source is Source.KEYWORD:
-            return (
-                f"{its} is given the model's {name}, and not its default of {argument.default}. "
-                "Remove the default, or rename the argument if it means something else"
-            )
-        if source is Source.DEFAULT:
-            return (
-                f"{its} keeps its default of {argument.default}, though the model's {name} is "
-                f"{offer.keywords[name]:g}. Give the model that {name}, or rename the argument"
-            )
-    if source is Source.DEFAULT and _may_mean_time(argument, function):
-        names = (f"{variable} for {VARIABLES[variable]}" for variable in function.kind.variables)
-        return (
-            f"{its} always keeps its default of {argument.default}. If it should vary, name it "
-            + ", or ".join(names)
-        )
+        return ""
+    if name in offer.keywords:
+        is_number = type(offer.keywords[name]) is float
+        advice = choice if is_number else "Rename the argument"
+        return f"{its} keeps {own}, and is not given the model's {name}. {advice}"
+    near = misspelling_of(name, offer.keywords)
+    if near and near not in name:  # demand0 is a name of its own
+        return f"{its} keeps {own}. If you meant the model's {near}, spell it so and {remedy}"
     return ""
 
 
@@ -130,8 +119,21 @@ def _differs(other: Function, argument: Argument) -> bool:
     )
 
 
-def _may_mean_time(argument: Argument, function: Function) -> bool:
-    if argument.name in VARIABLES or (argument.name == "time" and "t" not in function.uses):
-        return True
-    is_first_of_a_constant = not function.uses and argument is function.arguments[0]
-    return is_first_of_a_constant and (argument.has_number_as_default or argument.default is None)
+def _may_mean_time(function: Function, arguments: list[Argument]) -> Iterator[str]:
+    """One warning for those of these arguments that keep a default, but may be meant to vary."""
+    fixed = [a for a in arguments if a.source is Source.DEFAULT]
+    suspects = [
+        a for a in fixed if a.name in VARIABLES or (a.name == "time" and "t" not in function.uses)
+    ]
+    if not suspects and not function.uses:  # it is constant, and any of its numbers may be time
+        numbers = [a for a in fixed if a.has_number_as_default or a.default is None]
+        suspects = numbers if numbers and numbers[0] is function.arguments[0] else []
+    if not suspects:
+        return
+    names = " and ".join(a.name for a in suspects)
+    if len(suspects) == 1:
+        fact = f"argument {names} always keeps its default of {suspects[0].default}. If it"
+    else:
+        fact = f"arguments {names} always keep their defaults. If one of them"
+    ways = (f"{variable} for {VARIABLES[variable]}" for variable in function.kind.variables)
+    yield f"{function.name}'s {fact} should vary, name it {', or '.join(ways)}"

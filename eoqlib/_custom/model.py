@@ -1,7 +1,6 @@
 """Any model of this family, from its assumptions."""
 
 from collections.abc import Mapping
-from contextvars import ContextVar
 from functools import cached_property
 from typing import Any, Self
 
@@ -28,8 +27,6 @@ from eoqlib.models._parameters import (
 from eoqlib.models._plan import blocks
 
 _OF_TIME, _OF_WAIT = NumberOrFunction(("t", "age")), NumberOrFunction(("wait",), SHARE)
-# The names that replace is changing, while it makes a copy.
-_replacing: ContextVar[frozenset[str] | None] = ContextVar("replacing", default=None)
 
 
 def _cost_or_none(name: str, value: Any) -> float | None:
@@ -47,10 +44,12 @@ class Custom(Model):
     """Cost under your own rules for demand, spoiling, holding and waiting.
 
     A function asks for what it needs by the names of its arguments. ``t`` is the date, ``age`` the
-    time since the cycle's delivery, and ``wait`` the time until the next one. Any other name is an
-    entry of ``parameters``, or a keyword that is a number. A function is given one number at a
-    time, so it may use ``math`` and ``if``. The model's display shows what each one takes, and
-    anything that has no effect or has two possible meanings gets a warning.
+    time since the cycle's delivery, and ``wait`` the time until the next one. Any other name is given
+    its entry in ``parameters``, or else keeps its own default or its value from
+    ``functools.partial``. An argument with none of these takes the keyword of its name, if that is
+    a number. A function is given one number at a time, so it may use ``math`` and ``if``. The
+    model's display shows what each one takes, and anything that has no effect or has two possible
+    meanings gets a warning.
 
     The opening stock is paid for at a cycle's start, and the backlog at its end. The other costs
     accrue. Without a ``closing_order`` the last cycle has no shortage, so k has no effect when n
@@ -96,12 +95,6 @@ class Custom(Model):
         "", "named numbers for the functions", "", Named, default=None
     )
 
-    def __new__(cls, *_: Any, **keywords: Any) -> Self:
-        model, replaced = super().__new__(cls, **keywords), _replacing.get()
-        named = frozenset(keywords) if replaced is None else replaced
-        vars(model)["_call"] = doubts.Call(named, is_replace=replaced is not None)
-        return model
-
     def __post_init__(self) -> None:
         super().__post_init__()
         for name in self.parameters:
@@ -111,7 +104,7 @@ class Custom(Model):
                     "age, wait and Custom's own keywords"
                 )
         _ = self._first_survey  # so that a bad function is refused now
-        for message in doubts.warnings(self._functions, self._offer, vars(self).pop("_call")):
+        for message in doubts.warnings(self._functions, self._offer):
             _messages.warn(message)
 
     def replace(self, **changes: Any) -> Self:
@@ -120,12 +113,8 @@ class Custom(Model):
         unknown = changes.keys() - self.__dataclass_fields__.keys()
         check_names(type(self), unknown, TypeError, also=named)
         self._first_survey.refuse_if_changed(but=changes)
-        token = _replacing.set(frozenset(changes).union(named if "parameters" in changes else ()))
         moved = {name: changes.pop(name) for name in named if name in changes}
-        try:
-            return super().replace(**changes | {"parameters": {**named, **moved}})
-        finally:
-            _replacing.reset(token)
+        return super().replace(**changes | {"parameters": {**named, **moved}})
 
     # What a policy costs.
 
@@ -198,11 +187,7 @@ class Custom(Model):
 
     @cached_property
     def _offer(self) -> Offer:
-        keywords, fields = self._keywords, self.__dataclass_fields__
-        numbers = {name: x for name, x in keywords.items() if type(x) is float}
-        simple = {name: x for name, x in keywords.items() if isinstance(x, float | bool | None)}
-        left_out = frozenset(name for name, x in simple.items() if x == fields[name].default)
-        return Offer(self.parameters, numbers, left_out)
+        return Offer(self.parameters, self._keywords)
 
     @cached_property
     def _functions(self) -> dict[str, Function]:

@@ -95,7 +95,10 @@ def _settings(model: Model) -> dict[str, Any]:
     if not isinstance(model, Custom):
         return keywords
     # Most of Custom's keywords are not in use, and a percentage of 0 or of None changes nothing.
-    idle = {*model._offer.left_out, "closing_order", "parameters"}
+    fields = model.__dataclass_fields__
+    plain = {name: x for name, x in keywords.items() if isinstance(x, float | bool | None)}
+    at_default = [name for name, x in plain.items() if x == fields[name].default]
+    idle = {*at_default, "closing_order", "parameters"}
     in_use = {name: x for name, x in keywords.items() if name not in idle and x != 0}
     return {**in_use, **model.parameters}
 
