@@ -82,6 +82,19 @@ def test_a_model_needs_no_floor(rate):
         eoqlib.solve(model.replace(order_cost=1e-6))
 
 
+@pytest.mark.parametrize("weak", [0, 30_000.0])
+def test_a_weak_floor_is_no_worse_than_none(weak):
+    class Floored(discounted(0.02)):
+        def _floor(self, shortest, longest):
+            return weak
+
+    model = Floored(**vars(bakery))
+    best = eoqlib.solve(model)
+    assert (best.n, round(best.value, 2)) == (10, 36_808.25)
+    with pytest.raises(ValueError, match="limit of 10,000"):
+        eoqlib.solve(model.replace(order_cost=1e-6))
+
+
 def test_a_profit_needs_no_floor_and_pays_for_its_closing_order():
     class Seller(Bakery):
         maximise, _closing_order = True, True

@@ -117,7 +117,11 @@ class _Search:
                 break
 
     def _sample_large_n(self) -> None:
-        """Where large n are open, price the first of each range. That closes most of them."""
+        """Where large n are open, price the first of each range. That closes most of them.
+
+        A scenario has too many cycles if its best sample lies beyond the limit. The floor only
+        spares samples, so a weak one gives the same answer as none.
+        """
         is_far = self._open()[_FIRST > _MANY].any(axis=0)
         if not is_far.any():
             return
@@ -129,9 +133,6 @@ class _Search:
             self.too_many |= (sampled.n > LIMIT) & (sampled.loss < lowest)
             lowest = np.minimum(lowest, sampled.loss)
         self.overflows |= is_far & np.isinf(lowest)
-        # The last range has no end. With no floor at all, the samples must speak for it.
-        may_be_lower = self.floor[-1] < self.to_beat - 1e-12 * abs(self.to_beat)
-        self.too_many |= may_be_lower & np.isfinite(self.floor[-1])
 
     def _every_open_n(self) -> tuple[Array, Array]:
         """Pairs of a scenario and an n, in rising order of n for each scenario.
@@ -141,8 +142,10 @@ class _Search:
         """
         is_open = self._open()[: len(_WITHIN_LIMIT)]
         i, scenario = np.nonzero(is_open)
-        is_closed = np.pad(~is_open, [(1, 1), (0, 0)])  # with a row before the first range
-        first, beyond = _FIRST[i] - is_closed[i, scenario], _BEYOND[i] + is_closed[i + 2, scenario]
+        before, after = np.maximum(i - 1, 0), np.minimum(i + 1, len(is_open) - 1)
+        # At either end a range is its own neighbour, so it is not widened there.
+        first = np.where(is_open[before, scenario], _FIRST[i], _FIRST[i] - 1)
+        beyond = np.where(is_open[after, scenario], _BEYOND[i], _BEYOND[i] + 1)
         pair, place = members(beyond - first)
         return scenario[pair], first[pair] + place
 
