@@ -142,6 +142,22 @@ def test_a_subclass_is_not_held_to_the_library_s_floor():
     assert (best.n, best.value) == best_of_all(model)
 
 
+def test_a_subclass_s_optimum_may_lie_where_the_paper_s_floor_never_looks():
+    class Rebated(eoqlib.UthayakumarGeetha):
+        def _flows(self, T, k, weights):
+            rebate = np.where(np.isclose(self.horizon / T, 90), -1e6, 0)
+            return super()._flows(T, k, weights) | {"rebate": rebate}
+
+    assert eoqlib.solve(Rebated(**vars(eoqlib.example("uthayakumar-geetha-1")))).n == 90
+
+
+def test_the_other_spelling_of_maximise_is_refused():
+    with pytest.raises(TypeError, match="Write maximise"):
+
+        class Seller(Bakery):
+            maximize = True
+
+
 @pytest.mark.parametrize("larger", [max, math.hypot])
 def test_methods_that_cannot_take_arrays_of_parameters_still_work_in_a_batch(larger):
     class Scalar(Bakery):

@@ -27,6 +27,19 @@ def floor(model: Model, shortest: Array, longest: Array) -> Array:
     return np.full(longest.shape, -np.inf)
 
 
+def has_other_flows(model: Model) -> bool:
+    """Whether a subclass of a paper's model has changed the cash flows that its floor rests on.
+
+    A subclass of Custom keeps its floor until a policy contradicts it, because trying every n
+    would take far too long where its functions use the date.
+    """
+    kind = type(model)
+    paper = next(base for base in kind.__mro__ if base in floor.registry)
+    if not issubclass(paper, Model) or paper is Custom:
+        return False
+    return kind._flows is not paper._flows or kind._weights is not paper._weights
+
+
 def _orders(model: Model, rate: float, longest: Array) -> Array:
     """There is an order at least once in every ``longest``."""
     return model.order_cost / longest * least_worth(model.horizon, discount=rate, within=longest)

@@ -73,11 +73,11 @@ def search(model: Model, count: int, k: float | None = None) -> tuple[Best, list
     each = np.ones(count)
     shortest, longest = (model.horizon / np.outer(n, each) for n in (_BEYOND, _FIRST))
     own_floor = np.broadcast_to(model._floor(shortest, longest), longest.shape)
-    if (own_floor != -np.inf).any():
+    if (own_floor != -np.inf).any() or floors.has_other_flows(model):
         return _Search(model, own_floor, k).run()
     try:
         return _Search(model, floors.floor(model, shortest, longest), k).run()
-    except _FloorContradicted:  # a subclass has changed the cash flows that it was proved for
+    except _FloorContradicted:  # a subclass has changed something else that it rests on
         return _Search(model, own_floor, k).run()
 
 

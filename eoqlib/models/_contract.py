@@ -44,6 +44,11 @@ class Contract(Checked, ABC):
     _closing_order: ClassVar[bool] = False  # one more order, at the horizon
     _only_k: ClassVar[float | None] = None  # the one value of k, if there is no choice
 
+    def __init_subclass__(cls, **options: object) -> None:
+        super().__init_subclass__(**options)
+        if vars(cls).get("maximize") is True and not cls.maximise:
+            raise TypeError(f"{cls.__name__} sets maximize, which has no effect. Write maximise")
+
     # The last two change how long an answer takes, and never the answer.
 
     def _floor(self, shortest: Array, longest: Array) -> Array:
