@@ -86,8 +86,14 @@ def _breaks(f: Curve, low: Array, width: Array) -> Array:
         sharpest = bend.argmax(axis=1)
         left, right = x[rows, sharpest], x[rows, sharpest + 2]
         bends.append(bend[rows, sharpest])
-    # Four looks shrink a smooth curve's bend 65,536 times, a kink's 256 times, and a step's not.
-    is_sharp = (bends[9] > bends[5] / 4096) & (bends[9] > 1e-13 * abs(heights).max(axis=1))
+    # Each look is 4 times narrower than the last. That divides the bend by 16 on a smooth curve,
+    # by 4 at a kink, and by 1 at a step. So four looks divide it by 65,536, 256 or 1, and we draw
+    # the line between the first two. We compare the sixth look with the tenth: by the sixth a
+    # kink stands out from the curve around it, and at the tenth it is still above rounding error.
+    earlier, later = bends[5], bends[9]
+    shrinks_slowly = later > earlier / 4096
+    is_above_rounding = later > 1e-13 * abs(heights).max(axis=1)
+    is_sharp = shrinks_slowly & is_above_rounding
     is_inside = (low + 1e-9 * width < left) & (right < low + (1 - 1e-9) * width)
     return np.where(is_sharp & is_inside, right, np.nan)
 
