@@ -4,6 +4,7 @@ import re
 from functools import partial
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import interpolate
 
@@ -209,6 +210,24 @@ def test_the_display_shows_what_each_function_takes_and_from_where():
         "holding_cost unit_cost 4 the model's keyword",
         "holding_cost share 0.05 functools.partial",
     ]
+
+
+MONTHLY = pd.Series([77.0] * 12, index=range(1, 13))
+
+
+def test_demand_that_is_looked_up_and_never_found():
+    warned(r"demand is 0 nearly everywhere.*table\[int", demand=lambda t: MONTHLY.get(t, 0))
+    assert cost(shop(demand=lambda t: 1000 * (5 < t < 5.03))) > cost(shop(demand=0))
+
+
+@pytest.mark.parametrize("given", [MONTHLY, MONTHLY.get, list(MONTHLY), MONTHLY.to_numpy()])
+def test_the_error_for_a_table_shows_a_lambda_that_works(given):
+    with pytest.raises(TypeError, match=r"not a table.*table = list\(figures\)") as error:
+        shop(demand=given)
+    assert "77" not in str(error.value)
+    model = shop(demand=eval(str(error.value).split("demand=")[1], {"table": list(MONTHLY)}))
+    expected = eoqlib.solve(shop(demand=77))
+    assert eoqlib.solve(model).value == pytest.approx(expected.value)
 
 
 DATES, SALES = [0, 4, 8, 12], [80, 92, 104, 116]

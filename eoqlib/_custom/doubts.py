@@ -5,11 +5,12 @@ it were written out. They quote none of the model's numbers, so that Python show
 in a loop over values.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 from eoqlib._custom.arguments import VARIABLES, Argument, Offer, Source, read_from_outside
-from eoqlib._custom.functions import Function
+from eoqlib._custom.functions import Function, how_to_read_a_table
+from eoqlib._custom.survey import Survey
 from eoqlib.models._names import misspelling_of
 
 #: A keyword, and the others that must be in use if it is to have any effect.
@@ -23,9 +24,15 @@ _NEEDS = {
 _OFF = {"shortage_cost": None, "backlog_fraction": 1.0}
 
 
-def warnings(functions: Mapping[str, Function], offer: Offer) -> Iterator[str]:
+def warnings(survey: Survey, offer: Offer) -> Iterator[str]:
     """What to tell a reader who has just made a model with these functions and numbers."""
-    explained = set()  # names that have had a warning, and need no second one
+    functions = survey.functions
+    if survey.is_nearly_zero.get("demand"):
+        yield (
+            "demand is 0 nearly everywhere. If it looks time up in a table, it finds nothing "
+            f"between the entries. {how_to_read_a_table('demand', functions['demand'].uses[0])}"
+        )
+    explained: set[str] = set()  # names that have had a warning, and need no second one
     for function in functions.values():
         others = [other for other in functions.values() if other is not function]
         doubts = {a.name: _clash(a, function, others, offer) for a in function.arguments}

@@ -6,6 +6,7 @@ from numbers import Real
 from typing import Any, TypeAlias
 
 import numpy as np
+from pandas.api.types import is_list_like
 
 from eoqlib._custom import arguments
 from eoqlib._custom.arguments import Offer, Source
@@ -28,7 +29,28 @@ class NumberOrFunction:
         return f"{self.allowed.words}, or a function of {' and '.join(self.variables)}"
 
     def __call__(self, name: str, value: Any) -> Formula:
+        if _is_table(value):
+            raise TypeError(
+                f"{name} must be {self.words}, not a table. "
+                + how_to_read_a_table(name, self.variables[0])
+            )
         return value if callable(value) else Range(self.words, self.allowed.holds)(name, value)
+
+
+def _is_table(value: Any) -> bool:
+    """Whether this is a list, array, Series or dict, or the method that looks one up."""
+    if callable(value):
+        is_lookup = getattr(value, "__name__", "") in ("get", "__getitem__")
+        return is_lookup and is_list_like(getattr(value, "__self__", None))
+    return is_list_like(value)
+
+
+def how_to_read_a_table(keyword: str, variable: str) -> str:
+    return (
+        "With one figure for each unit of time from 0 to the horizon, write "
+        "table = list(figures), or list(figures.values()) for a dict, and then "
+        f"{keyword}=lambda {variable}: table[int({variable})]"
+    )
 
 
 class Named(Mapping[str, float]):

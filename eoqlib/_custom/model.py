@@ -103,8 +103,8 @@ class Custom(Model):
                     f"parameters cannot have the name {name!r}. Use a Python name other than t, "
                     "age, wait and Custom's own keywords"
                 )
-        _ = self._first_survey  # so that a bad function is refused now
-        for message in doubts.warnings(self._functions, self._offer):
+        survey = self._first_survey  # a bad function is refused now
+        for message in doubts.warnings(survey, self._offer):
             _messages.warn(message)
 
     def replace(self, **changes: Any) -> Self:

@@ -39,6 +39,8 @@ class Survey:
         self.means: dict[str, float] = dict.fromkeys(functions, 0.0)
         #: Whether a function has a kink, a step or a narrow bump, other than at its start.
         self.is_sudden = False
+        #: For each function that varies, whether it is 0 nearly everywhere.
+        self.is_nearly_zero: dict[str, bool] = {}
         self._tables: dict[str, features.Curve] = {}
         self._seen: list[tuple[Function, Array, Array]] = []
         for name, function in functions.items():
@@ -104,9 +106,11 @@ class Survey:
     def _look_at(self, function: Function, begin: float, end: float) -> None:
         # A function of both t and age is followed along two lines: one on which age grows at a
         # sixteenth of t's pace, and one on which the two are equal.
+        self.is_nearly_zero[function.name] = self.is_whole
         for pace in (1 / 16, 1) if len(function.uses) > 1 else (1,):
             fit = self._follow(function, begin, end, pace)
             self.is_sudden |= fit.is_sudden
+            self.is_nearly_zero[function.name] &= fit.is_nearly_zero
             for variable in function.uses:
                 cuts = begin + pace * (fit.cuts - begin) if variable == "age" else fit.cuts
                 self.cuts[variable] = np.union1d(self.cuts[variable], cuts)

@@ -36,6 +36,8 @@ class Fit:
     panels: Panels
     #: Whether it has a step, a kink or a narrow bump, other than at its start.
     is_sudden: bool
+    #: Whether it is 0 at all the samples, or at all but a stray one or two.
+    is_nearly_zero: bool
 
     @property
     def cuts(self) -> Array:
@@ -67,7 +69,7 @@ def fit(f: Curve, begin: float, end: float) -> Fit:
         if not (panels.split(rough, at) or _split_at_missed_samples(panels, x, sampled)):
             break
     is_narrow = panels.width < 0.03 * (panels.low - begin)
-    return Fit(panels, has_break or bool(is_narrow.any()))
+    return Fit(panels, has_break or bool(is_narrow.any()), bool(np.count_nonzero(sampled) <= 2))
 
 
 def _breaks(f: Curve, low: Array, width: Array) -> Array:
