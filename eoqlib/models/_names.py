@@ -4,6 +4,15 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from difflib import SequenceMatcher
 
+# Our names, and what other books call the same thing.
+_ALSO_CALLED = {
+    "net_discount_rate": ["discount_rate", "discount"],
+    "order_cost": ["ordering_cost", "setup_cost", "fixed_cost"],
+    "deterioration_rate": ["deterioration", "decay_rate", "spoilage_rate"],
+    "shortage_cost": ["backorder_cost", "backlog_cost"],
+    "holding_cost": ["carrying_cost"],
+}
+
 # Each entry is some names that readers try, and what to do instead.
 _NOT_MODELLED = [
     (
@@ -12,7 +21,8 @@ _NOT_MODELLED = [
         "each order that long before its delivery.",
     ),
     (
-        ["min_order", "max_order", "minimum_order", "maximum_order", "moq", "capacity"],
+        ["min_order", "max_order", "minimum_order", "maximum_order", "moq", "capacity"]
+        + ["min_order_quantity", "max_order_quantity", "minimum_order_quantity"],
         "Limits on an order's size are not modelled. Take the best row of eoqlib.sweep(model) "
         "whose order_quantity is within them, and check the later lots with eoqlib.simulate.",
     ),
@@ -50,7 +60,10 @@ def hint(name: str, symbols: Mapping[str, str]) -> str:
             return f"The paper's {symbol} is called {ours!r} here."
     if near := misspelling_of(name, symbols):
         return f"Did you mean {near!r}?"
-    return next((advice for names, advice in _NOT_MODELLED if name in names), "")
+    for ours, others in _ALSO_CALLED.items():
+        if ours in symbols and misspelling_of(name, others):
+            return f"Did you mean {ours!r}?"
+    return next((advice for names, advice in _NOT_MODELLED if misspelling_of(name, names)), "")
 
 
 def misspelling_of(name: str, known: Iterable[str]) -> str:
