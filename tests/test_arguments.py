@@ -140,7 +140,7 @@ def test_an_outside_variable_that_disagrees_with_a_keyword():
 
 def test_a_misspelt_argument():
     warned("meant the model's unit_cost", holding_cost=lambda t, unit_cots=1: unit_cots)
-    with pytest.raises(ValueError, match="asks for 'growth'.* same as 'grwoth'"):
+    with pytest.raises(ValueError, match=r"asks for 'growth'.* same as 'grwoth'"):
         shop(demand=rising, parameters={"grwoth": 30})
 
 
@@ -149,7 +149,7 @@ def test_every_argument_that_may_be_time_is_named():
 
 
 def test_a_function_cannot_ask_for_another():
-    with pytest.raises(ValueError, match="demand is a function.* call that function yourself"):
+    with pytest.raises(ValueError, match=r"demand is a function.* call that function yourself"):
         shop(demand=helper, holding_cost=lambda t, demand: demand / 400)
 
 

@@ -117,9 +117,9 @@ def read_from_outside(function: Callable[..., float]) -> dict[str, Real]:
         for name, x in _outside_variables(reader).items():
             if isinstance(x, Real):
                 numbers[name] = x
-            elif (helper := _plain_function(x)) and helper not in functions:
-                if helper.__globals__ is first.__globals__:
-                    functions.append(helper)
+            helper = _plain_function(x)
+            if helper and helper not in functions and helper.__globals__ is first.__globals__:
+                functions.append(helper)
     return numbers
 
 

@@ -44,8 +44,8 @@ class Custom(Model):
     """Cost under your own rules for demand, spoiling, holding and waiting.
 
     A function asks for what it needs by the names of its arguments. ``t`` is the date, ``age`` the
-    time since the cycle's delivery, and ``wait`` the time until the next one. Any other name is given
-    its entry in ``parameters``, or else keeps its own default or its value from
+    time since the cycle's delivery, and ``wait`` the time until the next one. Any other name is
+    given its entry in ``parameters``, or else keeps its own default or its value from
     ``functools.partial``. An argument with none of these takes the keyword of its name, if that is
     a number. A function is given one number at a time, so it may use ``math`` and ``if``. The
     model's display shows what each one takes, and anything that has no effect or has two possible

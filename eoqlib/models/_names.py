@@ -21,8 +21,10 @@ _NOT_MODELLED = [
         "each order that long before its delivery.",
     ),
     (
-        ["min_order", "max_order", "minimum_order", "maximum_order", "moq", "capacity"]
-        + ["min_order_quantity", "max_order_quantity", "minimum_order_quantity"],
+        [
+            *["min_order", "minimum_order", "min_order_quantity", "minimum_order_quantity", "moq"],
+            *["max_order", "maximum_order", "max_order_quantity", "capacity"],
+        ],
         "Limits on an order's size are not modelled. Take the best row of eoqlib.sweep(model) "
         "whose order_quantity is within them, and check the later lots with eoqlib.simulate.",
     ),
