@@ -82,6 +82,19 @@ def test_a_model_needs_no_floor(rate):
         eoqlib.solve(model.replace(order_cost=1e-6))
 
 
+@pytest.mark.parametrize("weak", [0, 30_000.0])
+def test_a_weak_floor_is_no_worse_than_none(weak):
+    class Floored(discounted(0.02)):
+        def _floor(self, shortest, longest):
+            return weak
+
+    model = Floored(**vars(bakery))
+    best = eoqlib.solve(model)
+    assert (best.n, round(best.value, 2)) == (10, 36_808.25)
+    with pytest.raises(ValueError, match="limit of 10,000"):
+        eoqlib.solve(model.replace(order_cost=1e-6))
+
+
 def test_a_profit_needs_no_floor_and_pays_for_its_closing_order():
     class Seller(Bakery):
         maximise, _closing_order = True, True
@@ -148,6 +161,22 @@ def test_a_subclass_is_not_held_to_the_library_s_floor():
     model = Subsidised(**vars(eoqlib.example("uthayakumar-geetha-1")))
     best = eoqlib.solve(model)
     assert (best.n, best.value) == best_of_all(model)
+
+
+def test_a_subclass_s_optimum_may_lie_where_the_paper_s_floor_never_looks():
+    class Rebated(eoqlib.UthayakumarGeetha):
+        def _flows(self, T, k, weights):
+            rebate = np.where(np.isclose(self.horizon / T, 90), -1e6, 0)
+            return super()._flows(T, k, weights) | {"rebate": rebate}
+
+    assert eoqlib.solve(Rebated(**vars(eoqlib.example("uthayakumar-geetha-1")))).n == 90
+
+
+def test_the_other_spelling_of_maximise_is_refused():
+    with pytest.raises(TypeError, match="Write maximise"):
+
+        class Seller(Bakery):
+            maximize = True
 
 
 @pytest.mark.parametrize("larger", [max, math.hypot])

@@ -94,11 +94,11 @@ def _search(model: Model, count: int, k: float | None) -> tuple[Best, list[str]]
     horizons = model.horizon * np.ones(count)
     shortest, longest = horizons / _BEYOND[:, None], horizons / _FIRST[:, None]
     own_floor = model._floor(shortest, longest) + np.zeros(longest.shape)
-    if (own_floor != -np.inf).any():
+    if (own_floor != -np.inf).any() or floors.has_other_flows(model):
         return _Search(model, own_floor, k).run()
     try:
         return _Search(model, floors.floor(model, shortest, longest), k).run()
-    except _FloorContradicted:  # a subclass has changed the cash flows that it was proved for
+    except _FloorContradicted:  # a subclass has changed something else that it rests on
         return _Search(model, own_floor, k).run()
 
 
@@ -145,7 +145,11 @@ class _Search:
                 break
 
     def _sample_large_n(self) -> None:
-        """Where large n are open, price the first of each range. That closes most of them."""
+        """Where large n are open, price the first of each range. That closes most of them.
+
+        A scenario has too many cycles if its best sample lies beyond the limit. The floor only
+        spares samples, so a weak one gives the same answer as none.
+        """
         is_far = self._open()[_FIRST > _MANY].any(axis=0)
         if not is_far.any():
             return
@@ -167,9 +171,10 @@ class _Search:
         """
         is_open = self._open()[: len(_WITHIN_LIMIT)]
         i, scenario = np.nonzero(is_open)
-        is_closed = np.zeros((len(is_open) + 2, self.count), dtype=bool)
-        is_closed[1:-1] = ~is_open  # range i is in row i + 1, between its neighbours
-        first, beyond = _FIRST[i] - is_closed[i, scenario], _BEYOND[i] + is_closed[i + 2, scenario]
+        before, after = np.maximum(i - 1, 0), np.minimum(i + 1, len(is_open) - 1)
+        # At either end a range is its own neighbour, so it is not widened there.
+        first = np.where(is_open[before, scenario], _FIRST[i], _FIRST[i] - 1)
+        beyond = np.where(is_open[after, scenario], _BEYOND[i], _BEYOND[i] + 1)
         pair, place = members(beyond - first)
         return scenario[pair], first[pair] + place
 

@@ -132,10 +132,11 @@ def _settings(model: Model) -> dict[str, Any]:
     if not isinstance(model, Custom):
         return keywords
     # Most of Custom's keywords are not in use, and a percentage of 0 or of None changes nothing.
+    fields = model.__dataclass_fields__
     in_use = {
         name: x
         for name, x in keywords.items()
-        if name not in model._offer.left_out and (callable(x) or (type(x) is float and x != 0))
+        if callable(x) or (type(x) is float and x not in (0, fields[name].default))
     }
     return {**in_use, **model.parameters}
 

@@ -4,6 +4,15 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from difflib import SequenceMatcher
 
+# Our names, and what other books call the same thing.
+_ALSO_CALLED = {
+    "net_discount_rate": ["discount_rate", "discount"],
+    "order_cost": ["ordering_cost", "setup_cost", "fixed_cost"],
+    "deterioration_rate": ["deterioration", "decay_rate", "spoilage_rate"],
+    "shortage_cost": ["backorder_cost", "backlog_cost"],
+    "holding_cost": ["carrying_cost"],
+}
+
 # Each entry is some names that readers try, and what to do instead.
 _NOT_MODELLED = [
     (
@@ -33,8 +42,8 @@ _IN_CUSTOM = {
     "production_rate": ["supply_rate"],
     "own_capacity": ["warehouse_capacity"],
     "shelf_life": ["expiry", "expiry_date", "lifetime"],
-    "min_order": ["minimum_order", "moq"],
-    "max_order": ["maximum_order"],
+    "min_order": ["minimum_order", "min_order_quantity", "minimum_order_quantity", "moq"],
+    "max_order": ["maximum_order", "max_order_quantity"],
 }
 _CAPACITY = (
     "eoqlib.Custom has max_order, for the greatest lot, and own_capacity, for the stock beyond "
@@ -49,13 +58,16 @@ def hint(name: str, symbols: Mapping[str, str]) -> str:
             return f"The paper's {symbol} is called {ours!r} here."
     if near := misspelling_of(name, symbols):
         return f"Did you mean {near!r}?"
+    for ours, others in _ALSO_CALLED.items():
+        if ours in symbols and misspelling_of(name, others):
+            return f"Did you mean {ours!r}?"
     for keyword, others in _IN_CUSTOM.items():
-        if name in (keyword, *others):
+        if misspelling_of(name, [keyword, *others]):
             is_here = keyword in symbols
             return f"Use {keyword!r}." if is_here else f"eoqlib.Custom has that, as {keyword!r}."
     if name == "capacity":
         return _CAPACITY
-    return next((advice for names, advice in _NOT_MODELLED if name in names), "")
+    return next((advice for names, advice in _NOT_MODELLED if misspelling_of(name, names)), "")
 
 
 def misspelling_of(name: str, known: Iterable[str]) -> str:
