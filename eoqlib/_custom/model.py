@@ -1,7 +1,6 @@
 """Any model of this family, from its assumptions."""
 
 from collections.abc import Mapping
-from contextvars import ContextVar
 from functools import cached_property
 from inspect import get_annotations
 from typing import Any, Self
@@ -33,8 +32,6 @@ from eoqlib.models._parameters import (
 from eoqlib.models._plan import blocks, priced
 
 _OF_TIME, _OF_WAIT = NumberOrFunction(("t", "age")), NumberOrFunction(("wait",), SHARE)
-# The names that replace is changing, while it makes a copy.
-_replacing: ContextVar[frozenset[str] | None] = ContextVar("replacing", default=None)
 
 
 def _optional(symbol: str, meaning: str, unit: str, check: Any = NON_NEGATIVE) -> Any:
@@ -52,10 +49,12 @@ class Custom(Model):
     """Cost under your own rules for demand, spoiling, holding and waiting.
 
     A function asks for what it needs by the names of its arguments. ``t`` is the date, ``age`` the
-    time since the cycle's delivery, and ``wait`` the time until the next one. Any other name is an
-    entry of ``parameters``, or a keyword that is a number. A function is given one number at a
-    time, so it may use ``math`` and ``if``. The model's display shows what each one takes, and
-    anything that has no effect or has two possible meanings gets a warning.
+    time since the cycle's delivery, and ``wait`` the time until the next one. Any other name is
+    given its entry in ``parameters``, or else keeps its own default or its value from
+    ``functools.partial``. An argument with none of these takes the keyword of its name, if that is
+    a number. A function is given one number at a time, so it may use ``math`` and ``if``. The
+    model's display shows what each one takes, and anything that has no effect or has two possible
+    meanings gets a warning.
 
     The opening stock is paid for at a cycle's start, and the backlog at its end. The other costs
     accrue. Without a ``closing_order`` the last cycle has no shortage, so k has no effect when n
@@ -66,11 +65,13 @@ class Custom(Model):
     stock is paid for at once, and a backorder at the cycle's end. Credit moves no payment: it
     counts only through the two rates of interest. With no price, a unit's takings are its cost.
 
-    A cycle's *lot* is its opening stock plus its own backlog. A lot or an age within a billionth
-    of a break or a limit counts as on it, and a policy that breaks a limit is refused. With a
-    ``production_rate``, the lot is all that a cycle makes, units are paid for as they are made,
-    and ages count from the cycle's start. Production cannot be combined with lost sales, credit,
-    price breaks or a rented store, nor a rented store with ``stock_sensitivity``.
+    A cycle's *lot* is its opening stock plus its own backlog. The ``shelf_life`` limits k times
+    a cycle's length, even if nothing sells at the end of that time. A lot or an age within a
+    billionth of a break or a limit counts as on it, and a policy that breaks a limit is refused.
+
+    With a ``production_rate``, the lot is all that a cycle makes, units are paid for as they are
+    made, and ages count from the cycle's start. Production cannot be combined with lost sales,
+    credit, price breaks or a rented store, nor a rented store with ``stock_sensitivity``.
 
     >>> shop = eoqlib.Custom(
     ...     horizon=3, order_cost=70, unit_cost=4, holding_cost=1.5, net_discount_rate=0.07,
@@ -142,12 +143,6 @@ class Custom(Model):
         "", "named numbers for the functions", "", Named, default=None
     )
 
-    def __new__(cls, *_: Any, **keywords: Any) -> Self:
-        model, replaced = super().__new__(cls, **keywords), _replacing.get()
-        named = frozenset(keywords) if replaced is None else replaced
-        vars(model)["_call"] = doubts.Call(named, is_replace=replaced is not None)
-        return model
-
     def __post_init__(self) -> None:
         super().__post_init__()
         # Programs older than the shop's terms may have used their names, and still may.
@@ -163,12 +158,13 @@ class Custom(Model):
                     f"parameters cannot have the name {name!r}. Use a Python name other than t, "
                     "age, wait and Custom's own keywords"
                 )
-        older = {"backlog_fraction", "stock_sensitivity"} - self._offer.left_out
-        refuse_unsupported({*self._terms.given, *older})
+        older = {"backlog_fraction": 1, "stock_sensitivity": 0}
+        in_use = [name for name, off in older.items() if getattr(self, name) != off]
+        refuse_unsupported({*self._terms.given, *in_use})
         breaks.refuse_if_rising(self._terms, self.unit_cost)
         limits.refuse_if_crossed(self._terms)
-        _ = self._first_survey  # so that a bad function is refused now
-        for message in doubts.warnings(self._functions, self._offer, vars(self).pop("_call")):
+        survey = self._first_survey  # a bad function is refused now
+        for message in doubts.warnings(survey, self._offer):
             _messages.warn(message)
 
     def replace(self, **changes: Any) -> Self:
@@ -177,12 +173,8 @@ class Custom(Model):
         unknown = changes.keys() - self.__dataclass_fields__.keys()
         check_names(type(self), unknown, TypeError, also=named)
         self._first_survey.refuse_if_changed(but=changes)
-        token = _replacing.set(frozenset(changes).union(named if "parameters" in changes else ()))
         moved = {name: changes.pop(name) for name in named if name in changes}
-        try:
-            return super().replace(**changes | {"parameters": {**named, **moved}})
-        finally:
-            _replacing.reset(token)
+        return super().replace(**changes | {"parameters": {**named, **moved}})
 
     # What a policy costs.
 
@@ -248,7 +240,7 @@ class Custom(Model):
     def _prices(self) -> Prices:
         shortage, lost = self.shortage_cost or 0.0, self.lost_sale_cost
         R, terms = self.net_discount_rate, self._terms
-        return Prices(self.unit_cost, self.disposal_cost, shortage, lost, R, terms)
+        return Prices(self.order_cost, self.unit_cost, self.disposal_cost, shortage, lost, R, terms)
 
     @property
     def maximise(self) -> bool:  # type: ignore[override]
@@ -295,11 +287,9 @@ class Custom(Model):
 
     @cached_property
     def _offer(self) -> Offer:
-        keywords, fields = self._keywords, self.__dataclass_fields__
-        numbers = {name: x for name, x in keywords.items() if type(x) is float}
-        simple = {name: x for name, x in keywords.items() if isinstance(x, float | bool | None)}
-        left_out = frozenset(name for name, x in simple.items() if x == fields[name].default)
-        return Offer(self.parameters, numbers, left_out)
+        keywords, idle = self._keywords, self._idle_terms
+        in_play = {name: x for name, x in keywords.items() if name not in idle}
+        return Offer(self.parameters, keywords, in_play)
 
     @cached_property
     def _functions(self) -> dict[str, Function]:
@@ -376,8 +366,7 @@ class Custom(Model):
                     value, source = _briefly(argument.value), argument.source.value
                 rows.append((_html.code(function.name), _html.code(argument.name), value, source))
         takes = _html.table(["function", "takes", "value", "from"], rows) if rows else ""
-        idle = self._idle_terms
-        return self._table_of(name for name in self._keywords if name not in idle) + takes
+        return self._table_of(self._offer.in_play) + takes
 
 
 def _briefly(value: object) -> str:
