@@ -1,5 +1,7 @@
 """Models drawn from wide ranges, with zeros, tiny rates and cancelling rates made likely."""
 
+import math
+
 from hypothesis import reject
 from hypothesis import strategies as st
 
@@ -112,3 +114,105 @@ MODELS = {
         inflation=st.one_of(one_rate, periods()),
     ),
 }
+
+
+# Custom, with the keywords of a real shop. Each feature draws its own keywords, in proportion to
+# a usual cycle and its lot, so that breaks and limits fall where they matter.
+
+
+def curves(level, horizon, variables):
+    """A number or a function of some of these variables, between 0 and twice the level."""
+    shapes = [level]
+    if "age" in variables:
+        shapes += [
+            lambda age: level * math.exp(-2 * age / horizon),
+            lambda age: level * (0.5 if age < 0.07 * horizon else 1.5),
+        ]
+    if "t" in variables:
+        shapes += [
+            lambda t: level * (0.5 + t / horizon),
+            lambda t: level * (1 + 0.8 * math.sin(9 * t / horizon)),
+            lambda t: level * (0.6 if t < 0.43 * horizon else 1.7),
+            lambda t, age: level * (1 + (t - 1.4 * age) / horizon / 2),
+        ]
+    return st.sampled_from(shapes)
+
+
+def _features(draw, horizon, usual_demand, unit_cost, variables):
+    """For each feature, a function that draws its keywords."""
+    cycle = horizon / draw(spread(1.5, 8))
+    lot = usual_demand * cycle
+
+    def rate_of(low, high):
+        return draw(between(low, high)) / horizon
+
+    def curve(level):
+        return draw(curves(level, horizon, variables))
+
+    def breaks():
+        lots = sorted(draw(st.sets(between(0.4, 2.5), min_size=1, max_size=3)))
+        cut = draw(between(0.01, 0.2))
+        return {lot * x: unit_cost * (1 - cut) ** (i + 1) for i, x in enumerate(lots)}
+
+    def rented():
+        own = {"own_capacity": lot * draw(between(0.05, 1.5))}
+        dearer = {"rented_holding_cost": curve(unit_cost * rate_of(0, 4))}
+        other = {"rented_deterioration_rate": curve(rate_of(0, 2))}
+        return own | draw(st.sampled_from([dearer | other, dearer, other, {}]))
+
+    return {
+        "spoiling": lambda: {
+            "deterioration_rate": curve(rate_of(0, 2.5)),
+            "fresh_time": cycle * draw(st.just(0) | between(0, 1)),
+            "disposal_cost": unit_cost * draw(between(0, 1)),
+        },
+        "display": lambda: {"stock_sensitivity": rate_of(0.01, 1)},
+        "discounting": lambda: {"net_discount_rate": rate_of(-0.3, 0.9)},
+        "shortage": lambda: {
+            "shortage_cost": unit_cost * rate_of(0.3, 8),
+            "closing_order": draw(st.booleans()),
+        },
+        "lost sales": lambda: {
+            "shortage_cost": unit_cost * rate_of(0.3, 8),
+            "lost_sale_cost": unit_cost * draw(between(0.3, 3)),
+            "backlog_fraction": draw(st.sampled_from([0.6, lambda wait: 1 / (1 + wait / cycle)])),
+        },
+        "price": lambda: {"price": unit_cost * draw(between(1.1, 3))},
+        "credit": lambda: {
+            "credit_period": cycle * draw(spread(0.1, 4)),
+            "interest_earned": rate_of(0.01, 0.6),
+            "interest_charged": rate_of(0, 0.9),
+        },
+        "breaks": lambda: {"price_breaks": breaks(), "incremental": draw(st.booleans())},
+        "carrying": lambda: {"carrying_rate": rate_of(0.01, 1.5)},
+        "production": lambda: {"production_rate": usual_demand * draw(spread(2.05, 30))},
+        "rented": rented,
+        "shelf life": lambda: {"shelf_life": cycle * draw(between(0.5, 1.5))},
+        "least": lambda: {"min_order": lot * draw(between(0.3, 1))},
+        "most": lambda: {"max_order": lot * draw(between(1.01, 2.5))},
+    }
+
+
+#: The features that Custom does not combine with a given one.
+CLASHES = {"production": {"lost sales", "credit", "breaks", "rented"}, "rented": {"display"}}
+
+
+@st.composite
+def shops(draw, variables=("t", "age")):
+    """The keywords of a Custom with some of the features, in any mixture that it takes."""
+    horizon, usual_demand, unit_cost = draw(spread(0.2, 400)), draw(demand), draw(spread(0.5, 50))
+    keywords = {
+        "horizon": horizon,
+        "unit_cost": unit_cost,
+        "order_cost": unit_cost * usual_demand * horizon * draw(spread(0.004, 0.15)),
+        "demand": draw(curves(usual_demand, horizon, variables)),
+        "holding_cost": draw(
+            curves(unit_cost * draw(spread(0.2, 3)) / horizon, horizon, variables)
+        ),
+    }
+    features, chosen = _features(draw, horizon, usual_demand, unit_cost, variables), []
+    for name in draw(st.permutations(list(features)))[: draw(st.sampled_from([7, 3, 5, 10]))]:
+        if not any(name in CLASHES.get(x, ()) or x in CLASHES.get(name, ()) for x in chosen):
+            chosen.append(name)
+            keywords |= features[name]()
+    return keywords
