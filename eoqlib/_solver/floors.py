@@ -29,6 +29,19 @@ def floor(model: Model, shortest: Array, longest: Array) -> Array:
     return np.full(longest.shape, -np.inf)
 
 
+def has_other_flows(model: Model) -> bool:
+    """Whether a subclass of a paper's model has changed the cash flows that its floor rests on.
+
+    A subclass of Custom keeps its floor until a policy contradicts it, because trying every n
+    would take far too long where its functions use the date.
+    """
+    kind = type(model)
+    paper = next(base for base in kind.__mro__ if base in floor.registry)
+    if not issubclass(paper, Model) or paper is Custom:
+        return False
+    return kind._flows is not paper._flows or kind._weights is not paper._weights
+
+
 def _orders(model: Model, rate: float, longest: Array) -> Array:
     """There is an order at least once in every ``longest``."""
     return model.order_cost / longest * least_worth(model.horizon, discount=rate, within=longest)
@@ -46,9 +59,9 @@ def uthayakumar_geetha(model: UthayakumarGeetha, shortest: Array, longest: Array
 
 def _bought_or_lost(model: Rajoria | UthayakumarGeetha, T: Array, waiting: Values) -> Array:
     """Each unit demanded is bought or lost, and at least a share ``waiting`` waits."""
-    R = model.net_discount_rate
-    units = model.base_demand * least_worth(model.horizon, discount=R, within=T)
-    return _orders(model, R, T) + units * _cheapest(model, model.unit_cost, waiting)
+    worth = least_worth(model.horizon, discount=model.net_discount_rate, within=T)
+    each = _cheapest(model, model.unit_cost, waiting)
+    return (model.order_cost / T + model.base_demand * each) * worth
 
 
 def _cheapest(model: Rajoria | UthayakumarGeetha | Custom, price: Values, waiting: Values) -> Array:
@@ -116,8 +129,9 @@ def custom(model: Custom, shortest: Array, longest: Array) -> Array:
     each = _cheapest(model, _net_cost_of_a_sale(model, longest), waiting)
     units = _extreme_demand(model, ages, np.minimum)[oldest]
     if (each < 0).any():  # sales pay, so it is the greatest demand that does best
-        is_bounded = model._survey.peaks["demand"] <= 1e4 * model._survey.means["demand"]
-        most = _extreme_demand(model, ages, np.maximum)[oldest] if is_bounded else np.inf
+        most = _extreme_demand(model, ages, np.maximum)[oldest]
+        if model._survey.peaks["demand"] > 1e4 * model._survey.means["demand"]:
+            most = _most_unbounded_demand(model, shortest, longest)
         units = np.where(each < 0, most, units)
     least = _orders(model, R, longest) + units * np.exp(-abs(R) * longest) * each
     least = np.where(np.isnan(least), -np.inf, least)
@@ -144,19 +158,28 @@ def _net_cost_of_a_sale(model: Custom, longest: Array) -> Values:
     return np.where(net < 0, net * most_bought, net) - income
 
 
+def _most_unbounded_demand(model: Custom, shortest: Array, longest: Array) -> Array:
+    """Where demand starts out infinite, its peak is no use. But it never exceeds the full lot."""
+    if model._dated:
+        return np.full(longest.shape, np.inf)
+    R, H = model.net_discount_rate, model.horizon
+    return _full_lot(model, longest) / shortest * stream(H, discount=R) * np.exp(abs(R) * longest)
+
+
+def _full_lot(model: Custom, T: Array) -> Array:
+    """The first cycle's, if it has no shortage."""
+    return model._lot(T.ravel(), np.ones(T.size)).reshape(T.shape)
+
+
 def _breaks_a_limit(model: Custom, shortest: Array, longest: Array) -> Array:
     """Ranges in which the first cycle or the last is sure to."""
     terms, breaks_one = model._terms, np.zeros(longest.shape, dtype=bool)
-
-    def full_lot(T: Array) -> Array:
-        return model._lot(T.ravel(), np.ones(T.size)).reshape(T.shape)
-
     if terms.shelf_life and (model._full_last_cycle or model._only_k):
         breaks_one |= shortest > terms.shelf_life * (1 + 2 * ROUNDING)
     if terms.min_order:
-        breaks_one |= full_lot(longest) < terms.min_order * (1 - 2 * ROUNDING)
+        breaks_one |= _full_lot(model, longest) < terms.min_order * (1 - 2 * ROUNDING)
     if terms.max_order and model._only_k:
-        breaks_one |= full_lot(shortest) > terms.max_order * (1 + 2 * ROUNDING)
+        breaks_one |= _full_lot(model, shortest) > terms.max_order * (1 + 2 * ROUNDING)
     return breaks_one
 
 
