@@ -48,5 +48,6 @@ def reach(
         is_safe = (up**2 < along) & ((1 - up) ** 2 < 1 - along)
         guess = fa / (fb - fa) * fc / (fb - fc)
         guess += (c - a) / (b - a) * fa / (fc - fa) * fb / (fc - fb)
-        share = np.where(is_safe, guess, 0.5)
+        least = 4e-16 * abs(a / (b - a))  # so that the next point is a different float
+        share = np.clip(np.where(is_safe, guess, 0.5), least, 1 - least)
     return found

@@ -88,12 +88,9 @@ def solve_steady(
             return _solution(model, T[0], share)
         lengths, rates, problem, on_edges = _candidates(model, share)
         if np.isinf(rates).all():
-            why = walls.why_none(
-                model, lambda m: np.isfinite(_candidates(m, share)[1]).any(), f"cycle{and_k}"
-            )
-            raise ValueError(
-                f"{why}. Longer cycles cannot be priced, because {problem}" if problem else why
-            )
+            why = walls.why_none(model, lambda fewer: _has_a_cycle(fewer, share), f"cycle{and_k}")
+            beyond = f". Longer cycles cannot be priced, because {problem}" if problem else ""
+            raise ValueError(why + beyond)
         best = _lowest_valley(model, lengths, rates, share, on_edges)
     if best and best.cost_rate < min(rates[0], rates[-1]):
         return best
@@ -184,7 +181,15 @@ def _candidates(model: Steady, k: float | None) -> tuple[Array, Array, ValueErro
     return np.concatenate([lengths[before], fine, lengths[after]]), rates, problem, on_edges
 
 
-def _scan(model: Steady, k: float | None) -> tuple[Array, Array, ValueError | None]:
+def _has_a_cycle(model: Steady, k: float | None) -> bool:
+    """Whether any keeps the limits. A scan can step over the few that do, but usually finds one."""
+    rates = _scan(model, k, until_one=True)[1]
+    return bool(np.isfinite(rates).any() or np.isfinite(_candidates(model, k)[1]).any())
+
+
+def _scan(
+    model: Steady, k: float | None, *, until_one: bool = False
+) -> tuple[Array, Array, ValueError | None]:
     """Rising lengths, their cost rates, and any error that stopped the scan."""
     waiting, at_once, problem = _worth_trying(model, k), 8, None
     lengths, rates = np.empty(0), np.empty(0)
@@ -203,9 +208,13 @@ def _scan(model: Steady, k: float | None) -> tuple[Array, Array, ValueError | No
             waiting = np.array([np.sqrt(lengths[-1] * T[0]), T[0]])
             continue
         lengths, rates, waiting = np.append(lengths, T), np.append(rates, found), waiting[len(T) :]
+        if until_one and np.isfinite(found).any():
+            break
         if T[-1] > _BEYOND * lengths[rates.argmin()]:
             is_last = waiting == waiting[-1:]
             waiting, at_once = waiting[(waiting >= _BEYOND * T[-1]) | is_last], 1
+        elif not problem:
+            at_once = 8
     if not len(rates):
         raise problem or ValueError(OVERFLOW)
     return lengths, rates, problem
