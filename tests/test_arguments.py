@@ -188,7 +188,17 @@ def test_clear_input_gets_no_warning(keywords):
     assert cost(shop(**keywords)) == pytest.approx(cost(shop(demand=lambda t: 80 + 3 * t)))
 
 
-def test_a_copy_gets_the_warnings_of_a_model_that_is_written_out():
+def test_a_number_that_is_written_out_is_meant():
+    assert cost(shop(deterioration_rate=0, disposal_cost=3).replace(horizon=12)) == cost(shop())
+    model = shop(shortage_cost=1, backlog_fraction=0.5)
+    assert cost(model.replace(backlog_fraction=1, lost_sale_cost=2)) == cost(shop())
+
+
+def test_a_parameter_that_is_left_behind_gets_no_warning():
+    assert cost(shop(demand=rising, parameters={"growth": 3}).replace(demand=80)) == cost(shop())
+
+
+def test_forbidding_shortage_in_a_copy_warns_as_it_does_in_a_new_model():
     model = shop(shortage_cost=1, backlog_fraction=0.5)
     copy = warned("backlog_fraction has no effect", model.replace, shortage_cost=None)
     assert eoqlib.solve(copy) == eoqlib.solve(shop())

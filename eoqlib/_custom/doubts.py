@@ -1,8 +1,6 @@
 """Input that Custom can price, but that may not say what the reader meant.
 
-The warnings depend on the model alone, so a copy from ``replace`` gets those that it would get if
-it were written out. They quote none of the model's numbers, so that Python shows each only once
-in a loop over values.
+The warnings quote none of the model's numbers, so that Python shows each only once in a loop.
 """
 
 from collections.abc import Iterator
@@ -24,8 +22,12 @@ _NEEDS = {
 _OFF = {"shortage_cost": None, "backlog_fraction": 1.0}
 
 
-def warnings(survey: Survey, offer: Offer) -> Iterator[str]:
-    """What to tell a reader who has just made a model with these functions and numbers."""
+def warnings(survey: Survey, offer: Offer, written: frozenset[str]) -> Iterator[str]:
+    """What to tell a reader who has just made a model with these functions and numbers.
+
+    ``written`` has the names that the reader gave to Custom, or to ``replace``. A number with no
+    effect is mentioned only where it is written, and not in every later copy.
+    """
     functions = survey.functions
     if survey.is_nearly_zero.get("demand"):
         yield (
@@ -45,7 +47,7 @@ def warnings(survey: Survey, offer: Offer) -> Iterator[str]:
     taken = {a.name for a in arguments if a.source in (Source.PARAMETERS, Source.KEYWORD)}
 
     for name in offer.parameters:
-        if name not in taken | explained:
+        if name not in taken | explained and written & {name, "parameters"}:
             near = misspelling_of(name, [a.name for a in arguments if a.name != name])
             advice = f"Make it an argument of a function, as in lambda t, {name}: ..."
             yield (
@@ -53,8 +55,11 @@ def warnings(survey: Survey, offer: Offer) -> Iterator[str]:
                 + (f"Did you mean {near!r}?" if near else advice)
             )
     for name, needed in _NEEDS.items():
-        missing = [other for other in needed if _is_off(other, offer)]
-        if missing and not _is_off(name, offer) and name not in taken:
+        # A number that is written out is meant, as when a loop over rates of spoiling starts at 0.
+        meant = {other for other in written if offer.keywords.get(other) is not None}
+        missing = [other for other in needed if _is_off(other, offer) and other not in meant]
+        is_news = name in written or not written.isdisjoint(missing)
+        if missing and is_news and not _is_off(name, offer) and name not in taken:
             yield f"{name} has no effect without {' and '.join(missing)}"
 
 

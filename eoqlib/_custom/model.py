@@ -1,6 +1,7 @@
 """Any model of this family, from its assumptions."""
 
 from collections.abc import Mapping
+from contextvars import ContextVar
 from functools import cached_property
 from typing import Any, Self
 
@@ -27,6 +28,8 @@ from eoqlib.models._parameters import (
 from eoqlib.models._plan import blocks
 
 _OF_TIME, _OF_WAIT = NumberOrFunction(("t", "age")), NumberOrFunction(("wait",), SHARE)
+# The names that replace is changing, while it makes a copy.
+_replacing: ContextVar[frozenset[str] | None] = ContextVar("replacing", default=None)
 
 
 def _cost_or_none(name: str, value: Any) -> float | None:
@@ -95,6 +98,11 @@ class Custom(Model):
         "", "named numbers for the functions", "", Named, default=None
     )
 
+    def __new__(cls, *_: Any, **keywords: Any) -> Self:
+        model, replaced = super().__new__(cls, **keywords), _replacing.get()
+        vars(model)["_written"] = frozenset(keywords) if replaced is None else replaced
+        return model
+
     def __post_init__(self) -> None:
         super().__post_init__()
         for name in self.parameters:
@@ -104,7 +112,7 @@ class Custom(Model):
                     "age, wait and Custom's own keywords"
                 )
         survey = self._first_survey  # a bad function is refused now
-        for message in doubts.warnings(survey, self._offer):
+        for message in doubts.warnings(survey, self._offer, vars(self).pop("_written")):
             _messages.warn(message)
 
     def replace(self, **changes: Any) -> Self:
@@ -113,8 +121,12 @@ class Custom(Model):
         unknown = changes.keys() - self.__dataclass_fields__.keys()
         check_names(type(self), unknown, TypeError, also=named)
         self._first_survey.refuse_if_changed(but=changes)
+        token = _replacing.set(frozenset(changes))
         moved = {name: changes.pop(name) for name in named if name in changes}
-        return super().replace(**changes | {"parameters": {**named, **moved}})
+        try:
+            return super().replace(**changes | {"parameters": {**named, **moved}})
+        finally:
+            _replacing.reset(token)
 
     # What a policy costs.
 
