@@ -1,8 +1,6 @@
 """Input that Custom can price, but that may not say what the reader meant.
 
-The warnings depend on the model alone, so a copy from ``replace`` gets those that it would get if
-it were written out. They quote none of the model's numbers, so that Python shows each only once
-in a loop over values.
+The warnings quote none of the model's numbers, so that Python shows each only once in a loop.
 """
 
 from collections.abc import Iterator
@@ -14,27 +12,31 @@ from eoqlib._custom.survey import Survey
 from eoqlib._custom.terms import Terms
 from eoqlib.models._names import misspelling_of
 
-_ANY_SPOILING = "deterioration_rate or rented_deterioration_rate"
-#: A keyword, and the others that must be in use if it is to have any effect.
+_SPOILING = ["deterioration_rate", "rented_deterioration_rate"]
+#: A keyword has an effect only if, from each of its lists, some other keyword is in use.
 _NEEDS = {
-    "backlog_fraction": ["shortage_cost"],
-    "lost_sale_cost": ["shortage_cost", "backlog_fraction"],
-    "fresh_time": [_ANY_SPOILING],
-    "disposal_cost": [_ANY_SPOILING],
-    "credit_period": ["interest_earned or interest_charged"],
-    "interest_earned": ["credit_period", "price or unit_cost"],
-    "interest_charged": ["unit_cost"],
-    "carrying_rate": ["unit_cost"],
-    "incremental": ["price_breaks"],
-    "rented_holding_cost": ["own_capacity"],
-    "rented_deterioration_rate": ["own_capacity"],
+    "backlog_fraction": [["shortage_cost"]],
+    "lost_sale_cost": [["shortage_cost"], ["backlog_fraction"]],
+    "fresh_time": [_SPOILING],
+    "disposal_cost": [_SPOILING],
+    "credit_period": [["interest_earned", "interest_charged"]],
+    "interest_earned": [["credit_period"], ["price", "unit_cost"]],
+    "interest_charged": [["unit_cost"]],
+    "carrying_rate": [["unit_cost"]],
+    "incremental": [["price_breaks"]],
+    "rented_holding_cost": [["own_capacity"]],
+    "rented_deterioration_rate": [["own_capacity"]],
 }
 #: The value at which a keyword is not in use, where that is not 0.
 _OFF = {"shortage_cost": None, "backlog_fraction": 1.0, **Terms._field_defaults}
 
 
-def warnings(survey: Survey, offer: Offer) -> Iterator[str]:
-    """What to tell a reader who has just made a model with these functions and numbers."""
+def warnings(survey: Survey, offer: Offer, written: frozenset[str]) -> Iterator[str]:
+    """What to tell a reader who has just made a model with these functions and numbers.
+
+    ``written`` has the names that the reader gave to Custom, or to ``replace``. A number with no
+    effect is mentioned only where it is written, and not in every later copy.
+    """
     functions = survey.functions
     if survey.is_nearly_zero.get("demand"):
         yield (
@@ -54,7 +56,7 @@ def warnings(survey: Survey, offer: Offer) -> Iterator[str]:
     taken = {a.name for a in arguments if a.source in (Source.PARAMETERS, Source.KEYWORD)}
 
     for name in offer.parameters:
-        if name not in taken | explained:
+        if name not in taken | explained and written & {name, "parameters"}:
             near = misspelling_of(name, [a.name for a in arguments if a.name != name])
             advice = f"Make it an argument of a function, as in lambda t, {name}: ..."
             yield (
@@ -62,9 +64,16 @@ def warnings(survey: Survey, offer: Offer) -> Iterator[str]:
                 + (f"Did you mean {near!r}?" if near else advice)
             )
     for name, needed in _NEEDS.items():
-        missing = [other for other in needed if all(_is_off(x, offer) for x in other.split(" or "))]
-        if missing and not _is_off(name, offer) and name not in taken:
-            yield f"{name} has no effect without {' and '.join(missing)}"
+        # A number that is written out is meant, as when a loop over rates of spoiling starts at 0.
+        meant = {other for other in written if offer.keywords.get(other) is not None}
+        missing = [
+            either
+            for either in needed
+            if all(_is_off(other, offer) and other not in meant for other in either)
+        ]
+        is_news = name in written or any(written.intersection(either) for either in missing)
+        if missing and is_news and not _is_off(name, offer) and name not in taken:
+            yield f"{name} has no effect without {' and '.join(map(' or '.join, missing))}"
 
 
 def _is_off(name: str, offer: Offer) -> bool:

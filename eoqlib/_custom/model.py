@@ -1,6 +1,7 @@
 """Any model of this family, from its assumptions."""
 
 from collections.abc import Mapping
+from contextvars import ContextVar
 from functools import cached_property
 from inspect import get_annotations
 from typing import Any, Self
@@ -32,6 +33,8 @@ from eoqlib.models._parameters import (
 from eoqlib.models._plan import blocks, priced
 
 _OF_TIME, _OF_WAIT = NumberOrFunction(("t", "age")), NumberOrFunction(("wait",), SHARE)
+# The names that replace is changing, while it makes a copy.
+_replacing: ContextVar[frozenset[str] | None] = ContextVar("replacing", default=None)
 
 
 def _optional(symbol: str, meaning: str, unit: str, check: Any = NON_NEGATIVE) -> Any:
@@ -143,6 +146,11 @@ class Custom(Model):
         "", "named numbers for the functions", "", Named, default=None
     )
 
+    def __new__(cls, *_: Any, **keywords: Any) -> Self:
+        model, replaced = super().__new__(cls, **keywords), _replacing.get()
+        vars(model)["_written"] = frozenset(keywords) if replaced is None else replaced
+        return model
+
     def __post_init__(self) -> None:
         super().__post_init__()
         # Programs older than the shop's terms may have used their names, and still may.
@@ -164,7 +172,7 @@ class Custom(Model):
         breaks.refuse_if_rising(self._terms, self.unit_cost)
         limits.refuse_if_crossed(self._terms)
         survey = self._first_survey  # a bad function is refused now
-        for message in doubts.warnings(survey, self._offer):
+        for message in doubts.warnings(survey, self._offer, vars(self).pop("_written")):
             _messages.warn(message)
 
     def replace(self, **changes: Any) -> Self:
@@ -173,8 +181,12 @@ class Custom(Model):
         unknown = changes.keys() - self.__dataclass_fields__.keys()
         check_names(type(self), unknown, TypeError, also=named)
         self._first_survey.refuse_if_changed(but=changes)
+        token = _replacing.set(frozenset(changes))
         moved = {name: changes.pop(name) for name in named if name in changes}
-        return super().replace(**changes | {"parameters": {**named, **moved}})
+        try:
+            return super().replace(**changes | {"parameters": {**named, **moved}})
+        finally:
+            _replacing.reset(token)
 
     # What a policy costs.
 
