@@ -168,6 +168,17 @@ def test_a_profit_from_demand_that_starts_out_infinite():
     assert (best.n, best.value) == pytest.approx((n[profits.argmax()], profits.max()))
 
 
+def test_cycles_too_long_to_integrate_do_not_hide_the_best_one():
+    model = PLAIN.replace(
+        shortage_cost=5, lost_sale_cost=8, backlog_fraction=lambda wait: math.exp(-30 * wait),
+        deterioration_rate=0.3,
+    )  # fmt: skip
+    bulk = eoqlib.solve_steady(model.replace(price_breaks={60: 3.5}))
+    assert bulk.cost_rate == pytest.approx(
+        eoqlib.solve_steady(model.replace(unit_cost=3.5)).cost_rate
+    )
+
+
 def test_tables_note_a_clash():
     model = PLAIN.replace(min_order=200)
     assert eoqlib.solve_all([model, model]).n.tolist() == [1, 1]

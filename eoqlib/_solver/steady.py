@@ -169,6 +169,20 @@ def _candidates(model: Steady, k: float | None) -> tuple[Array, Array, ValueErro
     lengths, rates, problem = _scan(model, k)
     if not walls.has_walls(model):
         return lengths, rates, problem, np.empty(0)
+    while True:
+        try:
+            finer, finer_rates, on_edges = _refined(model, lengths, rates, k)
+            return finer, finer_rates, problem, on_edges
+        except ValueError as error:  # as in the scan, cycles that cannot be priced are left out
+            is_kept, problem = lengths <= lengths[-1] / _BEYOND, error
+            if not is_kept.any():
+                raise
+            lengths, rates = lengths[is_kept], rates[is_kept]
+
+
+def _refined(
+    model: Custom, lengths: Array, rates: Array, k: float | None
+) -> tuple[Array, Array, Array]:
     on_edges = edges(model._surveyed_to(lengths[-1]), lengths, k)
     marked = np.append(on_edges, lengths[rates.argmin()])
     low, high = max(marked.min() / _BEYOND, lengths[0]), min(marked.max() * _BEYOND, lengths[-1])
@@ -178,7 +192,7 @@ def _candidates(model: Steady, k: float | None) -> tuple[Array, Array, ValueErro
     fine = np.union1d(fine, np.outer(on_edges, [1 - 1e-6, 1, 1 + 1e-6]))
     before, after = lengths < fine[0] * (1 - 1e-5), lengths > fine[-1] * (1 + 1e-5)
     rates = np.concatenate([rates[before], _cost_rates(model, fine, k), rates[after]])
-    return np.concatenate([lengths[before], fine, lengths[after]]), rates, problem, on_edges
+    return np.concatenate([lengths[before], fine, lengths[after]]), rates, on_edges
 
 
 def _has_a_cycle(model: Steady, k: float | None) -> bool:
