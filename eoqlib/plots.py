@@ -41,8 +41,8 @@ def stock(path: pd.DataFrame, until: float | None = None, ax: Axes | None = None
     t, q = shown.time, shown.stock
     ax.fill_between(t, q.clip(lower=0), color=SKY, alpha=0.4, lw=0, label="stock")
     if "rented" in shown and shown.rented.any():
-        dotted: dict[str, Any] = {"facecolor": (ORANGE, 0.5), "edgecolor": GREY, "hatch": "...."}
-        ax.fill_between(t, q - shown.rented, q, label="of which rented", lw=0, **dotted)
+        crossed: dict[str, Any] = {"facecolor": (ORANGE, 0.5), "edgecolor": GREY, "hatch": "xxx"}
+        ax.fill_between(t, q - shown.rented, q, label="of which rented", lw=0, **crossed)
     if q.min() < -1e-9 * q.abs().max():
         style: dict[str, Any] = {"facecolor": (RED, 0.15), "edgecolor": RED, "hatch": "////"}
         ax.fill_between(t, q.clip(upper=0), label="backlog", lw=0, **style)
@@ -161,6 +161,8 @@ def response(models: Mapping[float, eoqlib.Model], xlabel: str, ax: Where = None
     for panel, (column, label) in zip(panels, labels.items(), strict=True):
         axes("", label, panel).plot(list(models), table[column], marker=".")
         panel.tick_params(labelbottom=panel is panels[-1])
-    panels[0].yaxis.set_major_locator(MaxNLocator(4, integer=True))
+    panels[0].yaxis.set_major_locator(MaxNLocator(4, integer=True, min_n_ticks=1))
+    if np.ptp(table.k) < 1e-6:  # or the panel would magnify the solver's rounding
+        panels[1].set_ylim(table.k[0] - 0.05, table.k[0] + 0.05)
     panels[-1].set_xlabel(xlabel)
     panels[0].figure.align_ylabels(panels)
