@@ -2,7 +2,7 @@
 
 The nodes are scipy's. What scipy lacks is that running integral, which lets an integral of an
 integral be found from one set of values, for a whole array of intervals at once. It is why Rajoria
-is solved about 100 times faster than with ``quad`` (see ``make bench``). The panels use it too.
+is solved about 90 times faster than with ``quad`` (see ``make bench``). The panels use it too.
 """
 
 from functools import cache

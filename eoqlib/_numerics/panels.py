@@ -3,7 +3,7 @@
 Each interval is cut into *panels*, and a polynomial is put through 16 values of the function on
 each. A panel whose polynomial fits badly is split. scipy's ``quad`` works in the same way, but it
 keeps only the total. We keep the polynomials, so an integral up to any point is then a look-up.
-That is why a Custom is solved 20 to 200 times faster than with ``quad`` (see ``make bench``).
+That is why a Custom is solved 15 to 100 times faster than with ``quad`` (see ``make bench``).
 """
 
 from collections.abc import Callable

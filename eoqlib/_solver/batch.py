@@ -1,7 +1,7 @@
 """Many models as one whose parameters are arrays, so that numpy loops over the scenarios.
 
 One solve is about a hundred numpy calls on small arrays, and their overhead is most of its time.
-Sharing them makes solve_all 5 to 30 times faster than a loop over solve (see ``make bench``).
+Sharing them makes solve_all about 6 times faster than a loop over solve (see ``make bench``).
 
 Scenarios always lie along the last axis. Grids, nodes and dates go on axes in front of it.
 """
