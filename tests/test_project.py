@@ -72,7 +72,7 @@ def test_the_readme_s_headline_is_the_audit_s():
 @pytest.mark.parametrize("paper", PAPERS.values(), ids=PAPERS)
 def test_every_printed_table_is_in_the_book(paper):
     names = [paper.name] + ["changing-inflation"] * (paper.name == "stochastic-inflation")
-    stored = json.dumps([NOTEBOOKS[name] for name in names])
+    stored = json.dumps([NOTEBOOKS[page] for x in names for page in (x, f"{x}-evidence")])
     for table in paper.numbers().table.unique():
         assert f"<strong>{table}</strong>" in stored
 
