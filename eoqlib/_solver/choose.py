@@ -1,6 +1,7 @@
 """The best values of some parameters, such as a price, together with the best policy."""
 
 import inspect
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from itertools import product
@@ -163,8 +164,10 @@ class _Trials:
 
     def _solved(self, place: Place, n: int | None) -> _Trial:
         try:
-            model = self.model.replace(**self.values(place))
-            found = numbers(self.solver(model) if n is None else self.solver(model, n=n))
+            # Only the chosen model's warnings concern the reader, and it is made again at the end.
+            with warnings.catch_warnings(action="ignore", category=UserWarning):
+                model = self.model.replace(**self.values(place))
+                found = numbers(self.solver(model) if n is None else self.solver(model, n=n))
         except ValueError as error:
             return _Trial(place, np.inf, n, f"at {_written(self.values(place))}: {error}")
         if "cost_rate" in found:
