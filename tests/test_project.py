@@ -74,7 +74,9 @@ def test_every_printed_table_is_in_the_book(paper):
     names = [paper.name] + ["changing-inflation"] * (paper.name == "stochastic-inflation")
     stored = json.dumps([NOTEBOOKS[name] for name in names])
     for table in paper.numbers().table.unique():
-        assert f"<strong>{table}</strong>" in stored
+        # These are percentages that a paper quotes in its text, and they belong to the evidence.
+        page = json.dumps(NOTEBOOKS[f"{paper.name}-evidence"]) if table == "Inferences" else stored
+        assert f"<strong>{table}</strong>" in page
 
 
 @pytest.mark.parametrize("notebook", NOTEBOOKS.values(), ids=NOTEBOOKS)
