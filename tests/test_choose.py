@@ -152,3 +152,10 @@ def test_price_breaks_and_switches_have_no_row_unless_they_are_named():
 def test_a_solver_that_does_not_suit_the_model_is_refused():
     with pytest.raises(ValueError, match="cycles that are all alike"):
         sensitivity(CLASSIC.replace(demand=lambda t: 1 + t), solver=solve_steady)
+
+
+def test_a_range_in_which_most_prices_sell_nothing():
+    model = stall(demand=lambda price: max(0, 120 - 10 * price))
+    assert choose(model, {"price": (0, 200)}).values["price"] == pytest.approx(8.4167, abs=1e-4)
+    with pytest.warns(UserWarning, match="nothing is ordered"):
+        choose(model, {"price": (0, 10_000)})

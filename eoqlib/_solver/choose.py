@@ -26,6 +26,7 @@ Solver: TypeAlias = Callable[..., Any]
 Place: TypeAlias = tuple[float, ...]
 
 _SCANNED = {1: 9, 2: 5, 3: 4}  # values of each parameter, by how many parameters there are
+_MOST_SCANNED = 100
 _DIPS = 3  # the most dips of the scan that are followed down
 
 
@@ -73,12 +74,7 @@ def choose(
     check_model(model)
     check_solver(solver)
     trials = _Trials(model, _checked(model, ranges), solver)
-    steps = np.linspace(0, 1, _SCANNED[len(ranges)])
-    losses = np.reshape(
-        [trials.loss(place) for place in product(steps, repeat=len(ranges))],
-        [len(steps)] * len(ranges),
-    )
-    _refuse_if_nothing_to_choose(trials, losses)
+    steps, losses = _scan(trials)
     is_dip = np.isfinite(losses) & (losses == minimum_filter(losses, size=3, mode="nearest"))
     for dip in sorted(np.argwhere(is_dip), key=lambda index: losses[tuple(index)])[:_DIPS]:
         _descend(trials, steps[dip], steps[1])
@@ -89,7 +85,10 @@ def choose(
     _warn_of_edges(trials, place)
     values = trials.values(place)
     chosen = model.replace(**values)
-    return Choice(values, chosen, solver(chosen))
+    solution = solver(chosen)
+    if numbers(solution).get("order_quantity") == 0:
+        warn(f"nothing is ordered at {_written(values)}. A narrower range may show a better choice")
+    return Choice(values, chosen, solution)
 
 
 def check_solver(solver: object) -> None:
@@ -178,6 +177,24 @@ class _Trials:
         """The first trial that is best, but for rounding. So a scanned end beats its neighbours."""
         least = min(trial.loss for trial in self.made.values())
         return next(t for t in self.made.values() if t.loss <= least + 1e-15 * abs(least))
+
+
+def _scan(trials: _Trials) -> tuple[Array, Array]:
+    """Some places along each range, and the loss at every combination of them.
+
+    Where the best of them tie, as prices that sell nothing do, the dip may lie between two others.
+    The steps are then halved.
+    """
+    count, points = len(trials.ranges), _SCANNED[len(trials.ranges)]
+    while True:
+        steps = np.linspace(0, 1, points)
+        losses = np.array([trials.loss(place) for place in product(steps, repeat=count)])
+        losses = losses.reshape([points] * count)
+        _refuse_if_nothing_to_choose(trials, losses)
+        is_flat = np.isclose(losses, losses.min(), rtol=1e-12, atol=0).sum() > 2
+        points = 2 * points - 1
+        if not is_flat or points**count > _MOST_SCANNED:
+            return steps, losses
 
 
 def _refuse_if_nothing_to_choose(trials: _Trials, losses: Array) -> None:
