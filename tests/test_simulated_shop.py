@@ -145,3 +145,17 @@ def test_a_machine_that_is_too_slow_only_late_in_a_late_cycle_is_refused():
     shop = steady(production_rate=400, demand=demand)
     with pytest.raises(ValueError, match="cannot meet demand"):
         eoqlib.simulate(shop, 2)
+
+
+def test_the_path_follows_a_daily_table_whose_steps_fall_differently_in_each_cycle():
+    daily = np.random.default_rng(0).uniform(10, 30, 60)
+    run = eoqlib.simulate(steady(horizon=60, demand=lambda t: daily[int(t)]), 7)
+
+    def sold_by(date):
+        return np.interp(date, np.arange(61), np.append(0, daily.cumsum()))
+
+    cycle = run.path.time * 7 / 60
+    inside = run.path[abs(cycle - cycle.round()) > 1e-6]
+    next_delivery = np.ceil(inside.time * 7 / 60) * 60 / 7
+    assert len(inside) > 100
+    np.testing.assert_allclose(inside.stock, sold_by(next_delivery) - sold_by(inside.time))

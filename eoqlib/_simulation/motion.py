@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from eoqlib._numerics import Array, Values
-from eoqlib._simulation.integrate import integrate
+from eoqlib._simulation.integrate import ENDS, integrate
 from eoqlib._simulation.rules import Rules
 
 #: The rows of the levels, which have a column for each cycle. A backlog is negative OWN stock.
@@ -103,7 +103,9 @@ class Motion:
                 return self.at(piece, t, levels).slopes
 
             size, phase = self.size(stage, levels), (piece.begin, piece.end)
-            path = integrate(slopes, phase, levels, size, self.rules.sudden, backwards=backwards)
+            path = integrate(
+                slopes, phase, levels, size, self.rules.sudden, backwards=backwards, steps=ENDS
+            )
             levels = path[..., 0 if backwards else -1]
         return levels
 
