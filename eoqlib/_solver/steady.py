@@ -88,12 +88,9 @@ def solve_steady(
             return _solution(model, T[0], share)
         lengths, rates, problem, on_edges = _candidates(model, share)
         if np.isinf(rates).all():
-            why = walls.why_none(
-                model, lambda m: np.isfinite(_candidates(m, share)[1]).any(), f"cycle{and_k}"
-            )
-            raise ValueError(
-                f"{why}. Longer cycles cannot be priced, because {problem}" if problem else why
-            )
+            why = walls.why_none(model, lambda fewer: _has_a_cycle(fewer, share), f"cycle{and_k}")
+            beyond = f". Longer cycles cannot be priced, because {problem}" if problem else ""
+            raise ValueError(why + beyond)
         best = _lowest_valley(model, lengths, rates, share, on_edges)
     if best and best.cost_rate < min(rates[0], rates[-1]):
         return best
@@ -172,6 +169,20 @@ def _candidates(model: Steady, k: float | None) -> tuple[Array, Array, ValueErro
     lengths, rates, problem = _scan(model, k)
     if not walls.has_walls(model):
         return lengths, rates, problem, np.empty(0)
+    while True:
+        try:
+            finer, finer_rates, on_edges = _refined(model, lengths, rates, k)
+            return finer, finer_rates, problem, on_edges
+        except ValueError as error:  # as in the scan, cycles that cannot be priced are left out
+            is_kept, problem = lengths <= lengths[-1] / _BEYOND, error
+            if not is_kept.any():
+                raise
+            lengths, rates = lengths[is_kept], rates[is_kept]
+
+
+def _refined(
+    model: Custom, lengths: Array, rates: Array, k: float | None
+) -> tuple[Array, Array, Array]:
     on_edges = edges(model._surveyed_to(lengths[-1]), lengths, k)
     marked = np.append(on_edges, lengths[rates.argmin()])
     low, high = max(marked.min() / _BEYOND, lengths[0]), min(marked.max() * _BEYOND, lengths[-1])
@@ -181,10 +192,18 @@ def _candidates(model: Steady, k: float | None) -> tuple[Array, Array, ValueErro
     fine = np.union1d(fine, np.outer(on_edges, [1 - 1e-6, 1, 1 + 1e-6]))
     before, after = lengths < fine[0] * (1 - 1e-5), lengths > fine[-1] * (1 + 1e-5)
     rates = np.concatenate([rates[before], _cost_rates(model, fine, k), rates[after]])
-    return np.concatenate([lengths[before], fine, lengths[after]]), rates, problem, on_edges
+    return np.concatenate([lengths[before], fine, lengths[after]]), rates, on_edges
 
 
-def _scan(model: Steady, k: float | None) -> tuple[Array, Array, ValueError | None]:
+def _has_a_cycle(model: Steady, k: float | None) -> bool:
+    """Whether any keeps the limits. A scan can step over the few that do, but usually finds one."""
+    rates = _scan(model, k, until_one=True)[1]
+    return bool(np.isfinite(rates).any() or np.isfinite(_candidates(model, k)[1]).any())
+
+
+def _scan(
+    model: Steady, k: float | None, *, until_one: bool = False
+) -> tuple[Array, Array, ValueError | None]:
     """Rising lengths, their cost rates, and any error that stopped the scan."""
     waiting, at_once, problem = _worth_trying(model, k), 8, None
     lengths, rates = np.empty(0), np.empty(0)
@@ -203,9 +222,13 @@ def _scan(model: Steady, k: float | None) -> tuple[Array, Array, ValueError | No
             waiting = np.array([np.sqrt(lengths[-1] * T[0]), T[0]])
             continue
         lengths, rates, waiting = np.append(lengths, T), np.append(rates, found), waiting[len(T) :]
+        if until_one and np.isfinite(found).any():
+            break
         if T[-1] > _BEYOND * lengths[rates.argmin()]:
             is_last = waiting == waiting[-1:]
             waiting, at_once = waiting[(waiting >= _BEYOND * T[-1]) | is_last], 1
+        elif not problem:
+            at_once = 8
     if not len(rates):
         raise problem or ValueError(OVERFLOW)
     return lengths, rates, problem
