@@ -120,20 +120,20 @@ MODELS = {
 # a usual cycle and its lot, so that breaks and limits fall where they matter.
 
 
-def curves(level, horizon, variables):
+def curves(level, span, variables):
     """A number or a function of some of these variables, between 0 and twice the level."""
     shapes = [level]
     if "age" in variables:
         shapes += [
-            lambda age: level * math.exp(-2 * age / horizon),
-            lambda age: level * (0.5 if age < 0.07 * horizon else 1.5),
+            lambda age: level * math.exp(-2 * age / span),
+            lambda age: level * (0.5 if age < 0.07 * span else 1.5),
         ]
     if "t" in variables:
         shapes += [
-            lambda t: level * (0.5 + t / horizon),
-            lambda t: level * (1 + 0.8 * math.sin(9 * t / horizon)),
-            lambda t: level * (0.6 if t < 0.43 * horizon else 1.7),
-            lambda t, age: level * (1 + (t - 1.4 * age) / horizon / 2),
+            lambda t: level * (0.5 + t / span),
+            lambda t: level * (1 + 0.8 * math.sin(9 * t / span)),
+            lambda t: level * (0.6 if t < 0.43 * span else 1.7),
+            lambda t, age: level * (1 + (t - 1.4 * age) / span / 2),
         ]
     return st.sampled_from(shapes)
 
@@ -211,7 +211,9 @@ def shops(draw, variables=("t", "age")):
         ),
     }
     features, chosen = _features(draw, horizon, usual_demand, unit_cost, variables), []
-    for name in draw(st.permutations(list(features)))[: draw(st.sampled_from([7, 3, 5, 10]))]:
+    others = draw(st.permutations(list(features)))[: draw(st.sampled_from([7, 3, 5, 10]))]
+    first = draw(st.sampled_from([*CLASHES, "breaks"]))  # or the others would crowd them out
+    for name in dict.fromkeys([first, *others]):
         if not any(name in CLASHES.get(x, ()) or x in CLASHES.get(name, ()) for x in chosen):
             chosen.append(name)
             keywords |= features[name]()
