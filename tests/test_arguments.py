@@ -289,3 +289,17 @@ def test_only_a_real_misspelling_gets_a_suggestion(name, hint):
     for make in (shop, shop().replace, eoqlib.example("uthayakumar-geetha-1").replace):
         with pytest.raises(TypeError, match=rf"no parameter '{name}'\. {hint or 'Its param'}"):
             make(**{name: 1})
+
+
+@pytest.mark.parametrize(("period", "rate"), [(30, 0.07), (1 / 12, 7)])
+def test_credit_in_the_wrong_unit_gets_a_warning(period, rate):
+    with pytest.warns(UserWarning, match="same unit of time"):
+        eoqlib.Custom(
+            horizon=1,
+            demand=1200,
+            order_cost=100,
+            unit_cost=10,
+            holding_cost=2,
+            credit_period=period,
+            interest_earned=rate,
+        )

@@ -43,6 +43,12 @@ def warnings(survey: Survey, offer: Offer, written: frozenset[str]) -> Iterator[
             "demand is 0 nearly everywhere. If it looks time up in a table, it finds nothing "
             f"between the entries. {how_to_read_a_table('demand', functions['demand'].uses[0])}"
         )
+    credit = [offer.keywords.get(name) or 0 for name in ("credit_period", "interest_earned")]
+    if written & {"credit_period", "interest_earned"} and credit[0] * credit[1] > 0.5:
+        yield (
+            "takings would earn more than half their value within the credit_period. Check that "
+            "it and interest_earned use the same unit of time, and that the rate is 0.07, not 7"
+        )
     explained: set[str] = set()  # names that have had a warning, and need no second one
     for function in functions.values():
         others = [other for other in functions.values() if other is not function]

@@ -56,8 +56,8 @@ class Custom(Model):
     given its entry in ``parameters``, or else keeps its own default or its value from
     ``functools.partial``. An argument with none of these takes the keyword of its name, if that is
     a number. A function is given one number at a time, so it may use ``math`` and ``if``. The
-    model's display shows what each one takes, and anything that has no effect or has two possible
-    meanings gets a warning.
+    model's display shows what each one takes, and a keyword that cannot take effect, or an argument
+    with two possible meanings, gets a warning.
 
     The opening stock is paid for at a cycle's start, and the backlog at its end. The other costs
     accrue. Without a ``closing_order`` the last cycle has no shortage, so k has no effect when n
