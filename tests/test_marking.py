@@ -212,7 +212,7 @@ def to_markdown(notebook):
         (
             explores("def study(p, name, factors):\n    return 'x'"),
             {"q4": 0},
-            "gave 'x', where numbers",
+            "returned 'x', where numbers",
         ),
         (
             replace("best_policy(mine)", "best_policy(sample)"),
