@@ -7,11 +7,13 @@ from tools.book import build_if_stale
 from tools.commands import run
 
 _TOPICS = (
-    "arguments bad_input custom examples extending inflation numerics properties released "
-    "schedule steady tables"
+    "arguments bad_input choose custom examples extending inflation numerics properties released "
+    "schedule shop_values steady tables"
 )
 #: The tests that need no notebook, site, browser or grader.
 LIBRARY = [*(f"tests/test_{topic}.py" for topic in _TOPICS.split()), "eoqlib", "README.md"]
+#: More of those, which the quick run leaves out.
+SLOWER = [f"tests/test_{topic}.py" for topic in ("random_shops", "shop_optima", "simulated_shop")]
 
 
 def check(command: str, *more: str) -> None:
@@ -32,7 +34,7 @@ def main() -> None:
     add("--library", action="store_true", help="only the library's tests, in full")
     options = parser.parse_args()
     if options.library:
-        check("pytest -n auto --dist worksteal", *LIBRARY)
+        check("pytest -n auto --dist worksteal", *LIBRARY, *SLOWER)
     elif options.quick:
         lint()
         check("pytest -n auto --dist worksteal --hypothesis-profile quick", *LIBRARY)
