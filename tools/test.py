@@ -13,7 +13,7 @@ _TOPICS = (
 #: The tests that need no notebook, site, browser or grader.
 LIBRARY = [*(f"tests/test_{topic}.py" for topic in _TOPICS.split()), "eoqlib", "README.md"]
 #: More of those, which the quick run leaves out.
-SLOWER = [f"tests/test_{topic}.py" for topic in ("random_shops", "shop_optima", "simulated_shop")]
+SLOWER = [f"tests/test_{topic}.py" for topic in ("random_shops", "shop_solvers", "simulated_shop")]
 
 
 def check(command: str, *more: str) -> None:
