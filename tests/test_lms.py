@@ -452,3 +452,11 @@ def test_a_typed_total_and_a_locked_grade_are_pointed_out(lms):
     assert lms.type_in({JOSE: {"total": "10"}}) == {"2": "10"}
     assert re.search("total was typed.*José", lms.said) and re.search("locked.*José", lms.said)
     assert "Your instructor set this total" in lms.feedback()["2"]
+
+
+def test_a_later_attempt_on_blackboard_with_only_a_pdf_is_noted(lms):
+    first, later = NAMES["blackboard"][2:4]
+    assert lms.grade([first, later.replace(".ipynb", ".pdf")], "blackboard-roster") == {
+        "a.lee": "19"
+    }
+    assert lms.rows[first]["note"] == "a later attempt has no answers"

@@ -104,6 +104,7 @@ def entries(
             attempts[entry.student].append(entry)
     for ones in attempts.values():
         _choose_latest(ones)
+    _note_later_attempts([entry for entry in found if entry.upload.lms == "Blackboard"])
     if roster:
         _follow_moodle_s_status([e for e in found if e.upload.lms == roster.kind == "Moodle"])
     note_duplicate_ids(found)
@@ -165,11 +166,14 @@ def _choose_latest(attempts: list[Entry]) -> None:
     else:
         for entry in rivals:
             entry.latest, entry.choice = "", _CHOOSE
-    if (
-        last.upload.lms == "Blackboard"
-        and max(e.upload.order for e in attempts) > last.upload.order
-    ):
-        last.notes.append("a later attempt has no answers")
+
+
+def _note_later_attempts(found: list[Entry]) -> None:
+    """Blackboard keeps every attempt, and the last may hold only a PDF or a blank handout."""
+    for entry in (entry for entry in found if entry.latest == "yes"):
+        orders = [e.upload.order for e in found if e.upload.sender == entry.upload.sender]
+        if max(orders) > entry.upload.order:
+            entry.notes.append("a later attempt has no answers")
 
 
 def _follow_moodle_s_status(found: list[Entry]) -> None:
