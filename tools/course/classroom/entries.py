@@ -180,7 +180,8 @@ def _follow_moodle_s_status(found: list[Entry]) -> None:
     """Moodle's download holds drafts too, and only its worksheet says which, and what was late."""
     submitted = moodle.submitted([person for entry in found for person in entry.people])
     for entry in (entry for entry in found if entry.people and not entry.doubt):
-        entry.notes += {person.late for person in entry.people[:1]}
+        if late := entry.people[0].late:  # a group's members have it alike
+            entry.notes.append(late)
         statuses = [person.status for person in entry.people]
         if submitted not in statuses and entry.latest != "no":
             entry.latest = NOT_SUBMITTED

@@ -197,11 +197,10 @@ def _row(book: Gradebook, entry: Entry, old: Row | None) -> Row:
         notes.append("adjustment must be a number, such as -2")
     if "total" in typed:
         notes.append(TYPED_TOTAL)
-    for other in book.rows if not row["adjustment"] else []:
-        if other["adjustment"] and recorded(other).get("from") == _sender(entry):
-            notes += [f"their other file has the adjustment {other['adjustment']}"] * (
-                other is not old
-            )
+    if not row["adjustment"]:
+        for other in (other for other in book.rows if other is not old and other["adjustment"]):
+            if recorded(other).get("from") == _sender(entry):
+                notes.append(f"their other file has the adjustment {other['adjustment']}")
     notes = [" ".join(note.replace(";", ",").split()) for note in notes if note]
     ours |= {"assignment": book.source.name, "file": entry.digest, "from": _sender(entry)}
     ours["latest"] = _TYPED if "latest" in typed else entry.latest
