@@ -3,40 +3,23 @@
 import math
 import pickle
 
+import known_shops
 import numpy as np
 import pytest
+from known_shops import BREAKS, CREDIT, IMPATIENT, RENTED, VALUES
 
 import eoqlib
 from eoqlib import Custom
 from eoqlib.models import parameter, record
 
-BASE = Custom(
-    horizon=3, order_cost=70, unit_cost=4, holding_cost=1.5, net_discount_rate=0.07,
-    shortage_cost=5, demand=lambda t: 100 + 50 * t, deterioration_rate=lambda age: 0.4 * age,
-)  # fmt: skip
-CREDIT = {"credit_period": 0.25, "interest_earned": 0.1, "interest_charged": 0.15}
-BREAKS = {"carrying_rate": 0.2, "price_breaks": {120: 3.8, 160: 3.5}}
-IMPATIENT = {"lost_sale_cost": 8, "backlog_fraction": lambda wait: 1 / (1 + 2 * wait)}
-RENTED = {"own_capacity": 80, "rented_holding_cost": 2.5, "rented_deterioration_rate": 0.1}
+BASE = Custom(**known_shops.BASE)
 
 
 def steady(**keywords):
     return eoqlib.solve_steady(Custom(horizon=1, **keywords))
 
 
-@pytest.mark.parametrize(
-    ("terms", "value"),
-    [
-        ({}, 2446.5434),
-        ({"price": 9, "stock_sensitivity": 0.2, **IMPATIENT}, 1772.6328),
-        (CREDIT, 2464.7413),
-        (CREDIT | {"price": 9}, 1747.5622),
-        (BREAKS, 2447.3559),
-        (BREAKS | {"incremental": True}, 2535.9236),
-        ({"production_rate": 400}, 2306.6021),
-        (RENTED, 2474.2246),
-    ],
-)
+@pytest.mark.parametrize(("terms", "value"), VALUES)
 def test_values_from_solving_the_differential_equations(terms, value):
     model = BASE.replace(**terms)
     assert model.value(4, 0.8) == pytest.approx(value, abs=5e-5)
