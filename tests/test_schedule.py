@@ -111,3 +111,12 @@ def test_a_table_is_not_looked_up_again_for_every_cycle():
     calls.clear()
     eoqlib.sweep(shop, range(1, 50))
     assert len(calls) < 2000
+
+
+def test_a_schedule_that_gains_nothing_is_the_equal_one_with_its_full_last_cycle():
+    one_size = {"min_order": 100, "max_order": 100}
+    shop = eoqlib.Custom(
+        horizon=4, order_cost=10, holding_cost=1, demand=100, shortage_cost=3, **one_size
+    )
+    assert confirm(shop) < 1e-12
+    assert eoqlib.free_schedule(shop).cycles.k.tolist() == pytest.approx([0.75, 0.75, 0.75, 1])

@@ -158,3 +158,16 @@ def test_the_horizon_does_not_matter_to_a_rule_that_ends(end):
 def test_a_function_that_asks_for_the_horizon_gets_the_model_s():
     shop = SHOP.replace(horizon=3, demand=lambda horizon: 50 * horizon)
     assert eoqlib.solve_steady(shop) == eoqlib.solve_steady(SHOP)
+
+
+@pytest.mark.parametrize("order_cost", [7.8649, 7.8651])
+def test_the_deeper_of_two_valleys_that_nearly_tie(order_cost):
+    """Demand drops from 100 to 13 at age 1.1, and each side of that has a classic optimum."""
+    shop = eoqlib.Custom(
+        horizon=1,
+        order_cost=order_cost,
+        holding_cost=1,
+        demand=lambda age: 100 if age < 1.1 else 13,
+    )
+    short, long = 2 * order_cost * 100, (2 * order_cost + 87 * 1.1**2) * 13
+    assert eoqlib.solve_steady(shop).cost_rate == pytest.approx(min(short, long) ** 0.5, rel=1e-9)
