@@ -5,11 +5,13 @@ import shutil
 import sys
 
 MISSING = "no Chromium found: put chromium on the PATH, or set CHROMIUM to its path"
+# The headless shell is Chromium without its toolbars, which take longer to load than most pages.
+_NAMES = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"]
 
 
 def chromium() -> str | None:
     chosen = os.environ.get("CHROMIUM")
-    names = [chosen] if chosen else ["chromium", "chromium-browser", "google-chrome"]
+    names = [chosen] if chosen else _NAMES
     return next(filter(None, map(shutil.which, names)), None)
 
 
