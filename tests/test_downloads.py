@@ -14,6 +14,7 @@ from zipfile import ZipFile
 
 import nbformat
 import pytest
+from nbformat.v4 import new_code_cell, new_notebook
 from playwright.sync_api import expect
 from sphinx.errors import ConfigError
 
@@ -24,6 +25,7 @@ from tools.site import downloads
 pytestmark = pytest.mark.site
 expect.set_options(timeout=30_000)
 CHAPTERS = sorted(path.stem for path in (ROOT / "book").glob("*.ipynb"))
+IN_ZIP = [*(f"chapters/{c}" for c in CHAPTERS), *(f"assignments/assignment-{a}" for a in NAMES)]
 
 
 class Reader:
@@ -73,16 +75,30 @@ def reader(site, tmp_path_factory):
     return reader
 
 
-@pytest.mark.parametrize(
-    "name", [*(f"chapters/{c}" for c in CHAPTERS), *(f"assignments/assignment-{a}" for a in NAMES)]
-)
-def test_every_notebook_in_the_zip_runs(reader, name):
-    reader.run(f"jupyter execute {name}.ipynb --output ran")
-    ran = (reader.folder / name).with_name("ran.ipynb")
-    cells = [cell for cell in nbformat.read(ran, 4).cells if cell.cell_type == "code"]
-    ran.unlink()
+@pytest.fixture(scope="module")
+def ran_by_reader(reader):
+    """The code cells of each notebook in the zip, after the reader's Jupyter has run them.
+
+    They share a kernel, which forgets every name between them. nbval gives each its own.
+    """
+    cells = []
+    for name in IN_ZIP:
+        path = reader.folder / f"{name}.ipynb"
+        cells.append(new_code_cell(f"import os\nos.chdir({str(path.parent)!r})\n%reset -f"))
+        own = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+        cells += [new_code_cell(cell.source, metadata={"from": name}) for cell in own]
+    nbformat.write(new_notebook(cells=cells), reader.folder / "all.ipynb")
+    reader.run("jupyter execute all.ipynb --inplace --allow-errors")
+    ran = nbformat.read(reader.folder / "all.ipynb", 4).cells
+    return {name: [cell for cell in ran if cell.metadata.get("from") == name] for name in IN_ZIP}
+
+
+@pytest.mark.parametrize("name", IN_ZIP)
+def test_every_notebook_in_the_zip_runs(ran_by_reader, name):
+    cells = ran_by_reader[name]
+    outputs = [output for cell in cells for output in cell.outputs]
     assert cells[-1].execution_count
-    assert not [out.text for cell in cells for out in cell.outputs if out.get("name") == "stderr"]
+    assert not [x for x in outputs if x.output_type == "error" or x.get("name") == "stderr"]
 
 
 def links(notebook):
@@ -152,7 +168,8 @@ def lab(reader):
     server = reader.start(
         f"jupyter lab --no-browser --allow-root --ip=127.0.0.1 --port={port} --log-level=CRITICAL "
         "--IdentityProvider.token=test --LabApp.news_url=None --LabApp.extension_manager=readonly "
-        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate "
+        "--LabApp.expose_app_in_browser=True"
     )
     for _ in range(300):
         with socket.socket() as probe:
@@ -172,13 +189,38 @@ def open_in_lab(browser, lab, name):
     return page
 
 
+@pytest.fixture(scope="module")
+def show_in_lab(browser, lab):
+    """A function that shows a chapter, with no kernel, in a JupyterLab that is loaded only once."""
+    page = open_in_lab(browser, lab, "index")
+
+    def show(name):
+        page.evaluate(
+            """async path => {
+                for (const open of [...jupyterapp.shell.widgets("main")])
+                    if (open.context) open.dispose();
+                const kernelPreference = {shouldStart: false, canStart: false};
+                await jupyterapp.commands.execute("docmanager:open", {path, kernelPreference});
+            }""",
+            f"chapters/{name}.ipynb",
+        )
+        expect(page.locator(".jp-Notebook h1")).to_be_visible()
+        return page
+
+    yield show
+    page.close()
+
+
 @pytest.mark.browser
 @pytest.mark.parametrize("name", CHAPTERS)
-def test_a_chapter_reads_properly_in_plain_jupyterlab(browser, lab, name):
-    page = open_in_lab(browser, lab, name)
+def test_a_chapter_reads_properly_in_plain_jupyterlab(show_in_lab, name):
+    page = show_in_lab(name)
     cells = nbformat.read(ROOT / "book" / f"{name}.ipynb", 4).cells
     exercises = sum(cell.source.startswith("### Exercise") for cell in cells)
     expect(page.locator(".jp-Notebook .jp-Cell")).to_have_count(len(cells) + exercises)
+    expect(
+        page.locator(".jp-MarkdownCell:visible:not(:has(.jp-RenderedMarkdown > *))")
+    ).to_have_count(0)
     expect(page.locator(".jp-RenderedMarkdown:visible", has_text="$")).to_have_count(0)
     prose = page.locator(".jp-RenderedMarkdown:visible").evaluate_all("""all => all.map(e => {
         const copy = e.cloneNode(true);
@@ -195,7 +237,6 @@ def test_a_chapter_reads_properly_in_plain_jupyterlab(browser, lab, name):
             ".jp-Cell:visible .jp-collapseHeadingButton[data-heading-level='4'].jp-mod-collapsed"
         )
     ).to_have_count(exercises)
-    page.close()
 
 
 @pytest.mark.browser
@@ -223,7 +264,7 @@ def test_a_reader_runs_a_chapter_opens_a_solution_and_follows_a_link(browser, la
 def test_a_chapter_installs_the_library_from_the_site(reader, serve, tmp_path):
     """As on Colab, which has Jupyter, numpy and the rest, but not eoqlib."""
     downloads.write(tmp_path, serve(tmp_path))
-    chapter = (tmp_path / "_sources/book/your-own-problem.ipynb").read_bytes()
+    chapter = (tmp_path / "_sources/book/primer.ipynb").read_bytes()
     (reader.folder / "alone.ipynb").write_bytes(chapter)
     reader.run("python -m pip uninstall --yes eoqlib")
     reader.run("jupyter execute alone.ipynb")
