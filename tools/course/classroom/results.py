@@ -4,13 +4,12 @@ import contextlib
 import hashlib
 import json
 import os
-import sys
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import asdict
-from importlib.metadata import distributions
 from pathlib import Path
 
 from tools import ROOT
+from tools.cache import fingerprint
 from tools.course.classroom.names import Upload, scripts_beside
 from tools.course.classroom.spreadsheet import save
 from tools.course.marking.notebook import what_else
@@ -62,9 +61,9 @@ def _workers() -> int:
 def _fingerprint(known: list[Rules], seconds: float) -> bytes:
     """Everything besides the notebook that a result depends on."""
     code = [path for part in ("eoqlib", "tools/course") for path in (ROOT / part).rglob("*.py")]
-    packages = sorted(f"{package.name} {package.version}" for package in distributions())
-    parts = [seconds, sys.version, packages, [rules.source.text for rules in known]]
-    return hashlib.sha256(repr([*parts, *map(Path.read_bytes, sorted(code))]).encode()).digest()
+    return fingerprint(
+        str(seconds), *(rules.source.text for rules in known), *sorted(code)
+    ).encode()
 
 
 def _known(upload: Upload, path: Path) -> Result | None:
