@@ -14,11 +14,12 @@ import yaml
 
 from tools import ROOT
 from tools.course import made_up
-from tools.course.build import PYTHON, autograder, build
+from tools.course.build import PYTHON, autograder
 from tools.course.made_up import HARMLESS, explores, replace, starts_answer_with
 from tools.course.rules import every_version
 from tools.course.source import NAMES, load
 from tools.course.submission import SECONDS, mark
+from tools.site.downloads import built_assignments
 
 pytestmark = pytest.mark.site  # because it needs a package index, as the site's tests do
 HABITS = ROOT / "tests" / "data" / "habits"
@@ -49,10 +50,8 @@ CASES = {
 
 
 @pytest.fixture(scope="module")
-def zips(tmp_path_factory):
-    root = tmp_path_factory.mktemp("built")
-    for name in NAMES:
-        build(name, root)
+def zips():
+    root = built_assignments()
     return {name: autograder(name, root) for name in NAMES}
 
 
@@ -79,6 +78,8 @@ def programs(zips, tmp_path_factory):
         [programs / "python", "-m", "pip", "install", "-q", "jupyter_server", *pip["pip"]],
         check=True,
     )
+    # The student's user may not save bytecode, and would compile these again for every notebook.
+    run(programs, folder, "-c", "import IPython, matplotlib.pyplot, scipy.integrate")
     return programs
 
 
@@ -102,7 +103,7 @@ def test_gradescope_gives_the_marks_that_make_grade_gives(case, zips, programs, 
         made_up.frozen_handout(name, handout_format), load(name), "ab1", *habits
     )
     files = {"my work.ipynb": data.decode().encode("utf-8-sig"), "notes.pdf": b"%PDF"}
-    marks, public, questions, _ = on_gradescope(programs, zips[name], tmp_path, files)
+    marks, public, questions, notes = on_gradescope(programs, zips[name], tmp_path, files)
     ours = mark(data, "my work.ipynb", every_version(name), SECONDS)
     assert marks == (ours.marks or dict.fromkeys(marks, 0))
     assert sum(marks.values()) == {"a wrong answer": 11, "an earlier version": 0}.get(case, 14)
@@ -110,6 +111,7 @@ def test_gradescope_gives_the_marks_that_make_grade_gives(case, zips, programs, 
         assert (
             "That is a fraction" in questions[3]["output"] and "no student ID" in public["output"]
         )
+    assert ("still running after 5 seconds" in notes) == case.startswith("endless")
     assert ("handed out as version 0" in public["output"]) == (case == "an earlier version")
     assert (public["status"] == "passed") == (sum(marks.values()) == 14)
 

@@ -57,13 +57,18 @@ def _write_assignments(folder: Path) -> None:
         build(name, folder)
 
 
+def built_assignments() -> Path:
+    """A folder with every assignment's notebooks and autograder, built again if they are stale."""
+    course = SOURCES, ROOT / "tools/course", ROOT / "tools/__init__.py"
+    return cache.kept("assignments", _write_assignments, Path(__file__), *course)
+
+
 def write_linked(app: Sphinx) -> None:
     """Make the files that pages link to under _build. Sphinx copies them into the site."""
     site_address()  # to refuse a bad one before the notebooks are run
-    course = SOURCES, ROOT / "tools/course", ROOT / "tools/__init__.py"
     for place, folder in (
         (BUILD / "downloads", cache.kept("audit", _write_audit, Path(__file__))),
-        (ASSIGNMENTS, cache.kept("assignments", _write_assignments, Path(__file__), *course)),
+        (ASSIGNMENTS, built_assignments()),
     ):
         shutil.rmtree(place, ignore_errors=True)
         shutil.copytree(folder, place)
