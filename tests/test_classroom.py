@@ -14,7 +14,7 @@ from classes import HOSTILE, imported, notebook, resave, run, table, zipped
 
 from tools import ROOT
 from tools.course import grade, made_up
-from tools.course.classroom import Refused, download, merge
+from tools.course.classroom import Refused, download, merge, results
 from tools.course.classroom.roster import Roster
 from tools.course.source import load
 
@@ -466,7 +466,8 @@ def test_ordinary_ids_are_left_alone():
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a Unix signal")
 def test_an_interrupted_run_of_the_real_grader_loses_nothing(tmp_path):
     handout, source = made_up.frozen_handout("rajoria", 2), load("rajoria")
-    for i in range(20):
+    count = 2 * results._workers() + 4  # so that some are still waiting when two are done
+    for i in range(count):
         (tmp_path / f"{i}.ipynb").write_bytes(made_up.answered(handout, source, f"s{i}"))
     command = [sys.executable, "-m", "tools.course.grade", "rajoria", tmp_path]
     command += ["--output", tmp_path / "gradebook.csv"]
@@ -474,12 +475,12 @@ def test_an_interrupted_run_of_the_real_grader_loses_nothing(tmp_path):
     with subprocess.Popen(
         command, cwd=ROOT, stdout=subprocess.PIPE, text=True, preexec_fn=heed
     ) as first:
-        next(line for line in first.stdout if line.startswith("[2/20]"))
+        next(line for line in first.stdout if line.startswith(f"[2/{count}]"))
         first.send_signal(signal.SIGINT)
         first.communicate()
     saved = len(list(tmp_path.glob("gradebook-files/saved/*.json")))
-    assert first.returncode == 1 and 2 <= saved < 20
-    assert f"20 files, of which {20 - saved} are new" in subprocess.check_output(
+    assert first.returncode == 1 and 2 <= saved < count
+    assert f"{count} files, of which {count - saved} are new" in subprocess.check_output(
         command, cwd=ROOT, text=True
     )
-    assert [row["score"] for row in table(tmp_path / "gradebook.csv")] == ["14"] * 20
+    assert [row["score"] for row in table(tmp_path / "gradebook.csv")] == ["14"] * count

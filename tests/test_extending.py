@@ -196,12 +196,11 @@ def test_help_gives_each_parameter_s_meaning_and_unit():
     assert f"version: {eoqlib.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
 
 
-def test_a_type_checker_sees_a_missing_argument():
-    code = "import eoqlib\neoqlib.Custom(horizon=1, order_cost=2, demand=lambda t: t)"
-    said = subprocess.run(
-        [sys.executable, "-m", "mypy", "--config-file=", "--ignore-missing-imports", "-c", code],
-        cwd=ROOT, capture_output=True, text=True,
-    ).stdout  # fmt: skip
-    assert re.findall(r"<string>:2: error: (.*?)  \[", said) == [
+def test_a_type_checker_sees_a_missing_argument(tmp_path):
+    script = tmp_path / "shop.py"
+    script.write_text("import eoqlib\neoqlib.Custom(horizon=1, order_cost=2, demand=lambda t: t)")
+    command = [sys.executable, "-m", "mypy", script]
+    said = subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout
+    assert re.findall(r"shop.py:2: error: (.*?)  \[", said) == [
         'Missing named argument "holding_cost" for "Custom"'
     ]

@@ -48,11 +48,12 @@ def test_nor_do_all_of_them_together_in_any_released_handout(name, handout_forma
         for label, habit in HARMLESS.items()
         if label.split()[0] not in ("uses", "leaves", "exits", "explores")
     ]
-    result = marked(starts_answer_with(3, lines), *others, name=name, handout_format=handout_format)
+    habits = starts_answer_with(3, lines), *others
+    result = marked(*habits, name=name, handout_format=handout_format, seconds=48)
     assert result.marks == FULL
     stopped, endless = result.notes
     assert re.fullmatch(r"cell \d+ \(`os._exit\(1\)`\) stopped Python, and was left out", stopped)
-    assert "(`while True: pass`) was still running after 5 seconds" in endless
+    assert "(`while True: pass`) was still running after 2 seconds" in endless
     assert "As it is" in result.evidence
 
 
@@ -227,12 +228,12 @@ def to_markdown(notebook):
         (
             replace("    costs = [", "    while True: pass\n    costs = ["),
             {"q4": 0},
-            "still running after 10",
+            "still running after 3",
         ),
     ],
 )
 def test_a_lost_mark_has_its_reason(habit, lost, note):
-    result = marked(habit, seconds=20)
+    result = marked(habit, seconds=6)
     assert result.marks == FULL | lost
     assert re.search(note, "; ".join(result.notes))
 
