@@ -1,17 +1,21 @@
 """Run the checks, and stop at the first that fails."""
 
 import argparse
+import os
 import sys
 
+from tools import ROOT
 from tools.book import build_if_stale
 from tools.commands import run
 
+_EXAMPLES = ["eoqlib", "README.md"]  # whose examples are run as tests
+_LONGEST = "downloads marking gradescope site habits chapters"  # which are started first
 _TOPICS = (
     "arguments bad_input choose custom examples extending inflation numerics properties released "
     "schedule shop_values steady tables"
 )
 #: The tests that need no notebook, site, browser or grader.
-LIBRARY = [*(f"tests/test_{topic}.py" for topic in _TOPICS.split()), "eoqlib", "README.md"]
+LIBRARY = [*(f"tests/test_{topic}.py" for topic in _TOPICS.split()), *_EXAMPLES]
 #: More of those, which the quick run leaves out.
 SLOWER = [f"tests/test_{topic}.py" for topic in ("random_shops", "shop_solvers", "simulated_shop")]
 
@@ -27,6 +31,19 @@ def lint() -> None:
     check("mypy")
 
 
+def everything() -> None:
+    """All the tests and notebooks, in one pool, so that no core waits for a stage to end.
+
+    Each file goes whole to one worker, since its tests share environments, pages and the audit.
+    """
+    first = [f"tests/test_{topic}.py" for topic in _LONGEST.split()]
+    files = [path.relative_to(ROOT).as_posix() for path in sorted(ROOT.glob("tests/test_*.py"))]
+    rest = [file for file in files if file not in first]
+    workers = (os.cpu_count() or 1) + 1  # some tests wait for a browser, a download or a clock
+    pool = f"-n {workers} --dist loadfile --no-loadscope-reorder"
+    check(f"pytest {pool} -ra --nbval --nbval-current-env", *first, "book", *rest, *_EXAMPLES)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_mutually_exclusive_group().add_argument
@@ -40,10 +57,8 @@ def main() -> None:
         check("pytest -n auto --dist worksteal --hypothesis-profile quick", *LIBRARY)
     else:
         lint()
-        check("pytest -n auto --dist worksteal -m", "not site and not browser")
-        check("pytest -n auto --dist loadfile --nbval --nbval-current-env book")
         build_if_stale()
-        check("pytest -n auto --dist loadfile -rs -m", "site or browser")
+        everything()
 
 
 if __name__ == "__main__":
