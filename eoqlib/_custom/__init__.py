@@ -1,9 +1,11 @@
 """Custom, the model that is built from a reader's own numbers and functions.
 
-In the order in which they are used: ``arguments`` finds what each function is to be given,
-``functions`` calls it, ``survey`` looks it over, and ``doubts`` warns of what may not be meant.
-``stock`` and ``shortage`` say what a unit of demand causes, and ``cycles`` integrates that.
-``money`` puts prices on the results, and ``model`` is what the reader sees.
+What the reader gave is in ``keywords``. For each function, ``arguments`` finds what it is to be
+given, ``functions`` calls it, ``survey`` looks it over, and ``doubts`` warns of what may not be
+meant.
+
+What a policy costs is in ``model``. ``stock`` and ``shortage`` say what a unit of demand causes,
+``cycles`` integrates that, and ``money`` puts prices on the results.
 
 A real shop's ``terms`` each have a piece, which does nothing for a model without them:
 ``takings`` (a selling price and credit), ``breaks``, ``production``, ``rented`` and ``limits``.

@@ -10,8 +10,7 @@ from typing import TypeGuard
 import numpy as np
 
 from eoqlib._custom import limits
-from eoqlib._custom.cycles import Runs
-from eoqlib._custom.model import Custom
+from eoqlib._custom.model import Custom, RunWeights
 from eoqlib._custom.terms import ROUNDING
 from eoqlib._numerics import Array, Values
 from eoqlib._numerics.minimise import minimise
@@ -60,7 +59,7 @@ def best_k(model: Custom, plan: Plan) -> tuple[Array, Array]:
         if (piece := every[is_open & ((high - low < 0.2) == narrow)]).size:
             share[piece], loss[piece] = lowest(piece, narrow)
     k = k_at(every, share)
-    order = np.lexsort((-k, loss, row))
+    order = np.lexsort((-k, loss, row))  # by row; then the least loss first; of equals, most stock
     best = order[np.searchsorted(row[order], np.arange(len(plan.T)))]
     return k[best], loss[best]
 
@@ -92,6 +91,7 @@ def _pieces(model: Custom, plan: Plan) -> tuple[Array, Array, Array]:
         owners.append(row[is_inside])
         lows.append(np.minimum(after, high[row])[is_inside])
         highs.append(np.maximum(before, low[row])[is_inside])
+    # Each cut has ended one piece and begun another, so the ends pair up once they are in order.
     row, low, high = np.concatenate(owners), np.concatenate(lows), np.concatenate(highs)
     by_low, by_high = np.lexsort((low, row)), np.lexsort((high, row))
     return row[by_low], low[by_low], np.maximum(high[by_high], low[by_low])
@@ -101,10 +101,10 @@ class _Lots:
     """The lot of every cycle of a plan, as k goes from 0 to its row's ``top``."""
 
     def __init__(self, plan: Plan, top: Array) -> None:
-        runs, run, copies = plan.weights[1:]
-        self._runs: Runs = runs  # type: ignore[assignment]
-        counted = np.flatnonzero(np.broadcast_to(copies, run.shape) > 0)
-        owner, self._cycle = self._runs.cycles_of(run[counted])
+        weights = RunWeights._make(plan.weights)
+        self._runs = weights.runs
+        counted = np.flatnonzero(np.broadcast_to(weights.copies, plan.T.shape) > 0)
+        owner, self._cycle = self._runs.cycles_of(weights.run[counted])
         self.row = counted[owner]
         self._top = top[self.row]
         self.least, self.most = (
