@@ -15,6 +15,7 @@ from eoqlib._numerics.groups import members
 from eoqlib._solver.unequal import shortest_path
 from eoqlib.models._cycles import Cycles
 
+_DATES = 4000  # that the grid aims at
 _MOST_CYCLES = 500_000  # that are priced
 
 
@@ -25,7 +26,10 @@ def schedules(model: Custom, n: int, progress: Progress) -> list[Array]:
     second schedule a lot counts as large enough if one more step would make it so.
     """
     H, terms, reach = model.horizon, model._terms, _longest_worth_trying(model, n)
-    per_cycle = min(100, max(4000 // n, 20), int(np.sqrt(_MOST_CYCLES * H / reach) / n))
+    wanted = min(max(_DATES // n, 20), 100)  # steps in a usual cycle
+    # A grid of d dates has d² × reach / H cycles to price.
+    affordable = int(np.sqrt(_MOST_CYCLES * H / reach) / n)
+    per_cycle = min(wanted, affordable)
     if not per_cycle:
         return []
     last, step = n * per_cycle, H / (n * per_cycle)

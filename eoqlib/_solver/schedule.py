@@ -66,10 +66,10 @@ def _equal_cycles(model: Model) -> tuple[Solution | None, int]:
     if not (walls.has_limits(model) and (least := model._terms.min_order)):
         return (equal := solve(model)), equal.n
     most = np.clip(model._survey.means["demand"] * model.horizon / least, 1, LIMIT)
-    counts = np.unique(np.geomspace(1, most, 30).astype(int))
+    falling = np.unique(np.geomspace(1, most, 30).astype(int))[::-1]
     with np.errstate(all="ignore"):
-        losses = best_for_each(model._on_terms(min_order=None), 0 * counts, counts).loss
-        n = int(counts[::-1][losses[::-1].argmin()])  # the most, if none keeps the other limits
+        tried = best_for_each(model._on_terms(min_order=None), np.zeros_like(falling), falling)
+        n = int(falling[tried.loss.argmin()])  # the most, if none keeps the other limits
         if not has_policy(model):
             return None, n
     return (equal := solve(model)), max(n, equal.n)
