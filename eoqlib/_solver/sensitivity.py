@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from decimal import Decimal
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -21,6 +21,14 @@ from eoqlib.models._parameters import ANY, check_names, declared
 from eoqlib.models._supplied import FromScipy
 
 _PERCENTAGES = (-50, -25, 25, 50)
+
+
+class _Change(NamedTuple):
+    """A parameter, with either a percentage to change it by or a value to give it."""
+
+    name: str
+    percentage: float | None = None
+    value: Any = None
 
 
 def sensitivity(
@@ -80,10 +88,19 @@ def sensitivity(
     names, values = _listed(parameters), values or {}
     check_names(type(model), [*names, *values], also=settings.keys() - declared(type(model)))
     steps = [ANY("each of percentages", step) for step in _listed(percentages)]
-    changes: list[tuple[str, Any, Any]] = [(name, step, None) for name in names for step in steps]
-    changes += [(name, None, value) for name in values for value in _listed(values[name])]
+    changes = [_Change(name, percentage=step) for name in names for step in steps]
+    changes += [_Change(name, value=x) for name in values for x in _listed(values[name])]
 
-    rows, variants = [], {}
+    table, variants = _changed(model, changes)
+    solved = _compared(model, list(variants.values()), solver, first).set_axis(list(variants))
+    notes = table.pop("note").copy()  # pandas 2 warns on writing to a view
+    notes[list(variants)] = solved.pop("note").tolist()
+    return table.join(solved).assign(note=notes)
+
+
+def _changed(model: Model, changes: list[_Change]) -> tuple[pd.DataFrame, dict[int, Model]]:
+    """A row for each change, and the models of those rows whose ``note`` is empty."""
+    settings, rows, variants = _settings(model), [], {}
     for row, (name, step, value) in enumerate(changes):
         base, note = settings[name] if name in settings else getattr(model, name), ""
         try:
@@ -94,21 +111,23 @@ def sensitivity(
             note = str(error)
         rows.append((name, step, value, note))
     table = pd.DataFrame(rows, columns=["parameter", "change_percent", "parameter_value", "note"])
+    return table.astype({"change_percent": "Float64"}), variants
 
-    models = [model, *variants.values()]
-    solved = noted(models) if first is None else _one_by_one(first, models[1:], solver)
-    problem, *reasons = solved.pop("note")
-    if problem:
+
+def _compared(
+    model: Model, variants: list[Model], solver: Solver, first: dict[str, float] | None
+) -> pd.DataFrame:
+    """Each variant's optimum, against the model's. ``first`` is that, unless it needs solve."""
+    models = [model, *variants]
+    solved = noted(models) if first is None else _one_by_one(first, variants, solver)
+    if problem := solved.note[0]:
         raise ValueError(problem)
-    if is_steady and model.maximise:
+    if "cost_rate" in solved and model.maximise:
         solved["profit_rate"] = -solved.pop("cost_rate")
-    value = solved["profit_rate" if model.maximise else "cost_rate"] if is_steady else solved.value
+    value = next(solved[name] for name in ("profit_rate", "cost_rate", "value") if name in solved)
     is_comparable = [other.maximise == model.maximise for other in models]  # a price makes a profit
     solved["value_change_percent"] = (100 * (value - value[0]) / abs(value[0])).where(is_comparable)
-    solved = solved[1:].set_axis(list(variants))
-    notes = table.pop("note").copy()  # pandas 2 warns on writing to a view
-    notes[list(variants)] = reasons
-    return table.astype({"change_percent": "Float64"}).join(solved).assign(note=notes)
+    return solved[1:]
 
 
 def _one_by_one(first: dict[str, float], models: list[Model], solver: Solver) -> pd.DataFrame:
