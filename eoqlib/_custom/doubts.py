@@ -43,8 +43,8 @@ def warnings(survey: Survey, offer: Offer, written: frozenset[str]) -> Iterator[
             "demand is 0 nearly everywhere. If it looks time up in a table, it finds nothing "
             f"between the entries. {how_to_read_a_table('demand', functions['demand'].uses[0])}"
         )
-    credit = [offer.keywords.get(name) or 0 for name in ("credit_period", "interest_earned")]
-    if written & {"credit_period", "interest_earned"} and credit[0] * credit[1] > 0.5:
+    period, rate = (offer.keywords.get(name) or 0 for name in ("credit_period", "interest_earned"))
+    if written & {"credit_period", "interest_earned"} and period * rate > 0.5:
         yield (
             "takings would earn more than half their value within the credit_period. Check that "
             "it and interest_earned use the same unit of time, and that the rate is 0.07, not 7"

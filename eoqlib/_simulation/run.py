@@ -106,7 +106,8 @@ def _play(model: Model, lengths: Array, k: Array) -> Simulation:
     ledger.pay("lot", delivery, delivered)
     ledger.pay("filled", refilled, filled)
     if r.closing_order:
-        ledger.pay("order", end, np.append(start[:-1], 1))
+        only_the_last = np.append(np.zeros(len(end) - 1), 1)
+        ledger.pay("order", end, only_the_last)
     if r.credit_period:  # takings stay in the bank until their bill is due, whatever else ends
         due = delivery + r.credit_period
         ledger.hold("takings", np.minimum(empty, due), due, takings)

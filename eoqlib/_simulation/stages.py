@@ -62,7 +62,8 @@ def _crossing(f: Callable[[Array], Array], low: Array, high: Array) -> Array:
     """Where f rises through 0 in each cycle, or else the end that it would do so beyond.
 
     This is the Illinois form of false position. It serves all cycles with each call of f, which
-    scipy's bracketing methods can do only from version 1.15.
+    scipy's bracketing methods can do only from version 1.15. It is not the solver's root finder,
+    since that is one of the things that the simulator checks.
     """
     other, f_other, x, f_x = low, f(low), high, f(high)
     is_open = (f_other < 0) & (f_x > 0)
