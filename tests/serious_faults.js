@@ -10,6 +10,8 @@ async () => {
     const key = [e.tagName, e.className, look(e, ["color", "font"]), ...new Set(behind(e))].join();
     if (!samples.has(key)) samples.set(key, e);
   }
+  for (const e of samples.values()) e.dataset.sample = "";
+  axe.configure({ rules: [{ id: "color-contrast", selector: "[data-sample]" }] });
 
   const found = [];
   const check = async (theme, context, options) => {
@@ -24,12 +26,10 @@ async () => {
 
   // Only colours differ between the themes. MathJax's drawings are hidden from screen readers.
   const rules = {
-    "color-contrast": { enabled: false },
     "label-content-name-mismatch": { enabled: true },
     region: { enabled: false }, // slow, and never serious
   };
+  await check("dark", [...samples.values()], { runOnly: ["color-contrast", "link-in-text-block"] });
   await check("light", { exclude: ["mjx-math"] }, { rules });
-  for (const theme of ["dark", "light"])
-    await check(theme, [...samples.values()], { runOnly: ["color-contrast", "link-in-text-block"] });
   return found;
 }
