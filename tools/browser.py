@@ -4,7 +4,10 @@ import os
 import shutil
 import sys
 
-MISSING = "no Chromium found: put chromium-headless-shell or chromium on the PATH, or set CHROMIUM to its path"
+MISSING = (
+    "no Chromium found: put chromium-headless-shell or chromium on the PATH, "
+    "or set CHROMIUM to its path"
+)
 # The headless shell is Chromium without its toolbars, which take longer to load than most pages.
 _NAMES = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"]
 
