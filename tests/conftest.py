@@ -28,12 +28,12 @@ def site():
 def browser():
     from playwright.sync_api import sync_playwright
 
-    from tools.browser import MISSING, chromium
+    from tools.browser import MISSING, chromium, launch
 
     if not chromium():
         missing(MISSING)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium())
+        yield launch(playwright, chromium())
 
 
 @pytest.fixture(scope="module")

@@ -1,8 +1,9 @@
-"""Find Chromium. As a command, this succeeds only if there is one."""
+"""Find and start Chromium."""
 
 import os
 import shutil
-import sys
+
+from playwright.sync_api import Browser, Playwright
 
 MISSING = (
     "no Chromium found: put chromium-headless-shell or chromium on the PATH, "
@@ -18,5 +19,6 @@ def chromium() -> str | None:
     return next(filter(None, map(shutil.which, names)), None)
 
 
-if __name__ == "__main__":
-    sys.exit(0 if chromium() else 1)
+def launch(playwright: Playwright, path: str) -> Browser:
+    # With hinting, the headless shell puts each letter on a whole pixel, and spaces them unevenly.
+    return playwright.chromium.launch(executable_path=path, args=["--font-render-hinting=none"])

@@ -13,7 +13,7 @@ from playwright.sync_api import sync_playwright
 
 from tools import BUILD, ROOT, contents
 from tools.book import build_if_stale
-from tools.browser import MISSING, chromium
+from tools.browser import MISSING, chromium, launch
 
 PAGES = BUILD / "html" / "book"
 PDF = BUILD / "eoq-companion.pdf"
@@ -78,7 +78,7 @@ def whole_book() -> str:
 
 def print_pdf(browser_path: str) -> None:
     with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=browser_path).new_page()
+        page = launch(playwright, browser_path).new_page()
         page.goto((PAGES / "primer.html").as_uri())  # for its styles and MathJax
         page.add_style_tag(content=_STYLE)
         page.evaluate(

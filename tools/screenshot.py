@@ -7,7 +7,7 @@ from playwright.sync_api import Browser, sync_playwright
 
 from tools import ROOT
 from tools.book import FRONT_PAGE, build_if_stale
-from tools.browser import MISSING, chromium
+from tools.browser import MISSING, chromium, launch
 
 PICTURE = ROOT / "screenshot.png"
 _CHAPTER = FRONT_PAGE.parent / "book" / "rajoria.html"
@@ -30,7 +30,7 @@ def _view(browser: Browser, width: int, *, dark: bool) -> str:
 
 def take(browser_path: str) -> None:
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=browser_path)
+        browser = launch(playwright, browser_path)
         views = _view(browser, 1280, dark=False) + _view(browser, 390, dark=True)
         both = browser.new_page(device_scale_factor=1.5)
         both.set_content(f"<!doctype html><style>{_STYLE}</style>{views}")
