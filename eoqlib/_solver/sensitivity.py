@@ -151,12 +151,9 @@ def _settings(model: Model) -> dict[str, Any]:
     if not isinstance(model, Custom):
         return keywords
     # Most of Custom's keywords are not in use, and a percentage of 0 or of None changes nothing.
-    fields = model.__dataclass_fields__
-    in_use = {
-        name: x
-        for name, x in keywords.items()
-        if callable(x) or (type(x) is float and x not in (0, fields[name].default))
-    }
+    in_use = {name: x for name, x in keywords.items() if callable(x) or (type(x) is float and x)}
+    if model.backlog_fraction == 1:
+        del in_use["backlog_fraction"]
     return {**in_use, **model.parameters}
 
 
