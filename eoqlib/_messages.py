@@ -7,12 +7,13 @@ import time
 import warnings
 
 _PATIENCE = 5.0  # seconds of the processor's time, so that a busy machine makes no more noise
+_INSIDE = ("eoqlib", "dataclasses", "abc")  # the last two call us when a model or a class is made
 
 
 def warn(message: str) -> None:
     """A warning that points at the reader's own line, however deep in the library it arises."""
     frame, depth = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").split(".")[0] in ("eoqlib", "dataclasses"):
+    while frame and frame.f_globals.get("__name__", "").split(".")[0] in _INSIDE:
         frame, depth = frame.f_back, depth + 1
     warnings.warn(message, stacklevel=depth)
 

@@ -1,5 +1,6 @@
 """Models and results that were written for earlier versions."""
 
+import copy
 import pickle
 from dataclasses import dataclass
 from importlib import import_module
@@ -7,10 +8,11 @@ from importlib import import_module
 import pytest
 
 import eoqlib
-from eoqlib.models import record
+from eoqlib.models import parameter, record
 from tools import ROOT
 
 RELEASED = ROOT / "tests/data/released"
+SHOP = {"horizon": 12, "order_cost": 50, "holding_cost": 0.2, "demand": 100}
 
 
 @pytest.mark.parametrize("version", ["0.1.0", "0.2.0"])
@@ -69,3 +71,67 @@ def test_a_model_that_sums_over_cycles_as_the_thesis_s_did():
 def test_pickled_models_and_results():
     for model, then in pickle.loads((RELEASED / "solved-0.2.0.pickle").read_bytes()):
         assert vars(eoqlib.solve(model)) == pytest.approx(vars(then), rel=1e-7)
+
+
+def sets_it_early(self):
+    object.__setattr__(self, "price", 30)
+    eoqlib.Custom.__post_init__(self)
+
+
+def sets_it_late(self):
+    eoqlib.Custom.__post_init__(self)
+    object.__setattr__(self, "price", 30)
+
+
+@pytest.mark.parametrize("decorate", [record, lambda kind: kind], ids=["record", "plain"])
+@pytest.mark.parametrize(
+    ("mixins", "body"),
+    [
+        ((), {"price": 30}),
+        ((), {"price": 30, "__annotations__": {"price": float}}),
+        ((), {"price": property(lambda self: 0.3 * self.demand)}),
+        ((), {"price": lambda self: 30}),
+        ((), {"__post_init__": sets_it_early}),
+        ((), {"__post_init__": sets_it_late}),
+        ((type("Priced", (), {"price": 30}),), {}),
+    ],
+)
+def test_a_subclass_keeps_a_name_that_has_become_a_keyword(mixins, body, decorate):
+    with pytest.warns(UserWarning, match="Shop defines its own price") as said:
+        kind = decorate(type("Shop", (*mixins, eoqlib.Custom), body))
+    assert [warning.filename for warning in said] == [__file__]
+
+    class Charged(kind):
+        def _flows(self, T, k, weights):
+            fee = self.price() if callable(self.price) else self.price
+            return super()._flows(T, k, weights) | {"fee": fee * weights[0]}
+
+    model = Charged(**SHOP).replace(order_cost=20, max_order=150)
+    same = eoqlib.solve(eoqlib.Custom(**SHOP, max_order=150))
+    for each in (model, copy.deepcopy(model)):
+        assert vars(eoqlib.solve(each)) == pytest.approx(vars(same))
+
+
+def test_a_keyword_that_a_subclass_has_taken_is_refused():
+    with pytest.warns(UserWarning, match="its own shelf_life"):
+
+        class Milk(eoqlib.Custom):
+            shelf_life = 1
+
+    with pytest.raises(TypeError, match="shelf_life"):
+        Milk(**SHOP, shelf_life=1)
+
+
+def test_a_copy_holds_only_keywords():
+    model = eoqlib.Custom(**SHOP)
+    for other in (copy.copy(model), pickle.loads(pickle.dumps(model))):
+        assert eoqlib.Custom(**vars(other)) == model
+
+
+def test_sensitivity_changes_a_subclass_s_parameter_that_is_at_its_default():
+    @record
+    class Charged(eoqlib.Custom):
+        fee: float = parameter("f", "fee", "money", default=5.0)
+
+    table = eoqlib.sensitivity(Charged(**SHOP), percentages=[10])
+    assert set(table.parameter) == {*SHOP, "fee"}

@@ -176,9 +176,11 @@ def test_a_released_program_may_use_a_new_name_for_its_own_number(name):
 
 
 def test_a_released_subclass_keeps_its_own_price():
-    @record
-    class Priced(Custom):
-        price: float = parameter("v", "for the demand alone", "money/unit")
+    with pytest.warns(UserWarning, match="Priced defines its own price"):
+
+        @record
+        class Priced(Custom):
+            price: float = parameter("v", "for the demand alone", "money/unit")
 
     own = Priced(**BASE.__getstate__() | {"price": 10, "demand": lambda price: 100 - price})
     assert own.value(4, 0.8) == BASE.replace(demand=90).value(4, 0.8) and not own.maximise

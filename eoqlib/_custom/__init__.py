@@ -2,7 +2,7 @@
 
 What the reader gave is in ``keywords``. For each function, ``arguments`` finds what it is to be
 given, ``functions`` calls it, ``survey`` looks it over, and ``doubts`` warns of what may not be
-meant.
+meant. ``subclasses`` lets a subclass keep a name that is also a keyword.
 
 What a policy costs is in ``model``. ``stock`` and ``shortage`` say what a unit of demand causes,
 ``cycles`` integrates that, and ``money`` puts prices on the results.

@@ -3,13 +3,12 @@
 from collections.abc import Mapping
 from contextvars import ContextVar
 from functools import cached_property
-from inspect import get_annotations
 from typing import Any, Self
 
 import numpy as np
 
 from eoqlib import _html, _messages
-from eoqlib._custom import breaks, doubts, limits
+from eoqlib._custom import breaks, doubts, limits, subclasses
 from eoqlib._custom.arguments import VARIABLES, Offer, Source
 from eoqlib._custom.functions import Formula, Function, Named, NumberOrFunction, OrNone
 from eoqlib._custom.survey import Rates, Survey
@@ -104,9 +103,15 @@ class Keywords(Model):
         "", "named numbers for the functions", "", Named, default=None
     )
 
+    def __init_subclass__(cls, **options: object) -> None:
+        super().__init_subclass__(**options)
+        subclasses.give_up_names(cls, Keywords)
+
     def __new__(cls, *_: Any, **keywords: Any) -> Self:
+        """Note which names the reader wrote, for the warnings. __init__ sees only the values."""
         model, replaced = super().__new__(cls, **keywords), _replacing.get()
-        vars(model)["_written"] = frozenset(keywords) if replaced is None else replaced
+        if keywords:  # copy and pickle give none
+            vars(model)["_written"] = frozenset(keywords) if replaced is None else replaced
         return model
 
     def __post_init__(self) -> None:
@@ -130,7 +135,8 @@ class Keywords(Model):
         breaks.refuse_if_rising(self._terms, self.unit_cost)
         limits.refuse_if_crossed(self._terms)
         survey = self._first_survey  # a bad function is refused now
-        for message in doubts.warnings(survey, self._offer, vars(self).pop("_written")):
+        written = vars(self).pop("_written", frozenset())
+        for message in doubts.warnings(survey, self._offer, written):
             _messages.warn(message)
 
     def replace(self, **changes: Any) -> Self:
@@ -153,9 +159,7 @@ class Keywords(Model):
     @property
     def _own_terms(self) -> list[str]:
         """The names of the shop's terms, less any to which a subclass gives its own meaning."""
-        heirs = [kind for kind in type(self).__mro__ if kind not in Keywords.__mro__]
-        theirs = {name for kind in heirs for name in (*vars(kind), *get_annotations(kind))}
-        return [name for name in Terms._fields if name not in theirs]
+        return subclasses.inherited_terms(type(self), Keywords)
 
     @cached_property
     def _terms(self) -> Terms:
