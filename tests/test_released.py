@@ -135,3 +135,25 @@ def test_sensitivity_changes_a_subclass_s_parameter_that_is_at_its_default():
 
     table = eoqlib.sensitivity(Charged(**SHOP), percentages=[10])
     assert set(table.parameter) == {*SHOP, "fee"}
+
+
+class Halved(eoqlib.Custom):
+    def _flows(self, T, k, weights):
+        return {name: part / 2 for name, part in super()._flows(T, k, weights).items()}
+
+
+def test_a_subclass_of_custom_that_lowers_its_floor():
+    class Floored(Halved):
+        def _floor(self, shortest, longest):
+            return super()._floor(shortest, longest) / 2
+
+    shop = SHOP | {"demand": lambda t: 100 + 5 * t, "unit_cost": 5}
+    whole, half = eoqlib.solve(eoqlib.Custom(**shop)), eoqlib.solve(Floored(**shop))
+    assert (half.n, half.value) == pytest.approx((whole.n, whole.value / 2))
+
+
+def test_a_subclass_of_custom_that_contradicts_its_floor():
+    model = Halved(**SHOP, unit_cost=5)
+    assert eoqlib.solve(model).value == pytest.approx((6000 + 538) / 2)
+    with pytest.raises(ValueError, match=r"better than Custom\._floor allows"):
+        eoqlib.solve(model.replace(demand=lambda t: 100 + 5 * t))

@@ -5,7 +5,8 @@ given, ``functions`` calls it, ``survey`` looks it over, and ``doubts`` warns of
 meant. ``subclasses`` lets a subclass keep a name that is also a keyword.
 
 What a policy costs is in ``model``. ``stock`` and ``shortage`` say what a unit of demand causes,
-``cycles`` integrates that, and ``money`` puts prices on the results.
+``cycles`` integrates that, and ``money`` puts prices on the results. ``floor`` says how little a
+range of cycle lengths can cost.
 
 A real shop's ``terms`` each have a piece, which does nothing for a model without them:
 ``takings`` (a selling price and credit), ``breaks``, ``production``, ``rented`` and ``limits``.

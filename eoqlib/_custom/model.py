@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from eoqlib._custom import limits
 from eoqlib._custom.cycles import Played, Runs
+from eoqlib._custom.floor import floor
 from eoqlib._custom.keywords import Keywords
 from eoqlib._custom.money import Prices
 from eoqlib._custom.survey import Survey
@@ -150,6 +151,9 @@ class Custom(Keywords):
     @property
     def _only_k(self) -> float | None:  # type: ignore[override]
         return 1.0 if self.shortage_cost is None else None
+
+    def _floor(self, shortest: Array, longest: Array) -> Array:
+        return floor(self, shortest, longest)
 
     def _load(self, n: Array) -> Array:
         cycles = n if self._dated else np.ones(n.shape)

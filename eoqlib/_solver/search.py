@@ -10,7 +10,7 @@ import numpy as np
 from eoqlib._custom import limits
 from eoqlib._custom.model import Custom
 from eoqlib._messages import Progress
-from eoqlib._numerics import Array
+from eoqlib._numerics import Array, Values
 from eoqlib._numerics.groups import members
 from eoqlib._numerics.minimise import minimise
 from eoqlib._solver import floors, walls
@@ -93,13 +93,23 @@ def has_policy(model: Model, k: float | None = None) -> bool:
 def _search(model: Model, count: int, k: float | None) -> tuple[Best, list[str]]:
     horizons = model.horizon * np.ones(count)
     shortest, longest = horizons / _BEYOND[:, None], horizons / _FIRST[:, None]
-    own_floor = model._floor(shortest, longest) + np.zeros(longest.shape)
-    if (own_floor != -np.inf).any() or floors.has_other_flows(model):
-        return _Search(model, own_floor, k).run()
+
+    def search_above(floor: Values) -> tuple[Best, list[str]]:
+        return _Search(model, floor + np.zeros(longest.shape), k).run()
+
+    if floors.has_its_own(model):
+        return search_above(model._floor(shortest, longest))
     try:
-        return _Search(model, floors.floor(model, shortest, longest), k).run()
-    except _FloorContradicted:  # a subclass has changed something else that it rests on
-        return _Search(model, own_floor, k).run()
+        return search_above(floors.inherited(model, shortest, longest))
+    except _FloorContradicted:  # a subclass has changed something that the floor rests on
+        if isinstance(model, Custom) and model._dated:
+            raise ValueError(
+                f"{type(model).__name__} has a policy that does better than Custom._floor allows, "
+                "and with functions of t it would take hours to try every n. Give the class a "
+                "_floor of its own, such as super()._floor(shortest, longest) less the most that "
+                "it saves, or compare the n that you care about with eoqlib.sweep"
+            ) from None
+        return search_above(-np.inf)
 
 
 class _Search:

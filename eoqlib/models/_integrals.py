@@ -33,11 +33,6 @@ def backlog_area(lasting: Values, *, discount: Values, growth: Values = 0.0) -> 
     return triangle(growth, -discount, lasting)
 
 
-def least_worth(lasting: Values, *, discount: Values, within: Array, growth: Values = 0.0) -> Array:
-    """The least that a stream is worth, if each part is paid ``within`` this long of its date."""
-    return stream(lasting, discount=discount, growth=growth) * np.exp(-np.abs(discount) * within)
-
-
 def over_ages(oldest: Array, *, drain: Values, discount: Values) -> Gauss:
     """A rule for the ages of a stock whose rate of drain is at most ``drain``."""
     # Past 1500 the opening stock overflows, and more nodes would not help.
