@@ -204,3 +204,14 @@ def test_a_type_checker_sees_a_missing_argument(tmp_path):
     assert re.findall(r"shop.py:2: error: (.*?)  \[", said) == [
         'Missing named argument "holding_cost" for "Custom"'
     ]
+
+
+@pytest.mark.parametrize(
+    "weights",
+    [lambda _, cycles: cycles.discounted(0), lambda _, cycles: cycles.total(np.ones_like)],
+)
+def test_one_array_in_place_of_a_tuple_is_refused(weights):
+    model = type("Slip", (Bakery,), {"_weights": weights})(**vars(bakery))
+    for use in (eoqlib.solve, eoqlib.free_schedule, lambda model: model.value(9, 0.75)):
+        with pytest.raises(TypeError, match="must return a tuple"):
+            use(model)

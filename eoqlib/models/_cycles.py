@@ -35,6 +35,7 @@ class Cycles:
             # so that f is never asked about a date beyond it, and those terms are left out.
             j = np.arange(begin, min(begin + step, most)).reshape(-1, *[1] * self.length.ndim)
             terms = f(self.first + np.minimum(j, last) * self.length)
+            refuse_one_array(terms, like=j, made_by="the function given to cycles.total")
             inside = j < self.count
             totals = totals + np.array([(term * inside).sum(axis=0) for term in terms])
         return tuple(np.asarray(totals))
@@ -44,3 +45,9 @@ class Cycles:
     ) -> tuple[Array, ...]:
         """:meth:`total`, as a model written for version 0.2.0 may call it."""
         return self.total(f)
+
+
+def refuse_one_array(arrays: object, like: Array, made_by: str) -> None:
+    """One array in place of a tuple would be taken apart by its rows, and give a wrong answer."""
+    if isinstance(arrays, np.ndarray | float) and np.ndim(arrays) <= np.ndim(like):
+        raise TypeError(f"{made_by} must return a tuple. For one array x, return (x,)")

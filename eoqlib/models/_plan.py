@@ -9,7 +9,7 @@ import numpy as np
 
 from eoqlib._numerics import Array
 from eoqlib.models._contract import Contract, Flows, Weights
-from eoqlib.models._cycles import Cycles
+from eoqlib.models._cycles import Cycles, refuse_one_array
 
 _ROWS = 1024  # of a plan, held at once
 _POLICIES = 8192  # pairs of n and k, priced at once
@@ -35,14 +35,14 @@ class Plan:
         fixed = closing_flows(model, T.shape)
         if model._full_last_cycle:
             n = n - 1
-            last = model._flows(T, np.ones(T.shape), model._weights(Cycles(n * T, T, 1)))
+            last = model._flows(T, np.ones(T.shape), _weights(model, Cycles(n * T, T, 1)))
             fixed = _added(last, fixed)
-        return cls(model, T, model._weights(Cycles(0.0, T, n)), fixed)
+        return cls(model, T, _weights(model, Cycles(0.0, T, n)), fixed)
 
     @classmethod
     def single(cls, model: Contract, start: Array, T: Array) -> Self:
         """One cycle for each start and length."""
-        return cls(model, T, model._weights(Cycles(start, T, 1)), {})
+        return cls(model, T, _weights(model, Cycles(start, T, 1)), {})
 
     def rows(self, rows: Array, model: Contract) -> "Plan":
         """Some of the rows, in any order and with repeats. ``model`` holds their scenarios."""
@@ -62,6 +62,12 @@ class Plan:
         return np.where(np.isfinite(total), -total if self.model.maximise else total, np.inf)
 
 
+def _weights(model: Contract, cycles: Cycles) -> Weights:
+    weights = model._weights(cycles)
+    refuse_one_array(weights, like=cycles.length, made_by=f"{type(model).__name__}._weights")
+    return weights
+
+
 def _added(flows: Flows, more: Flows) -> Flows:
     return flows | {name: flows.get(name, 0) + part for name, part in more.items()}
 
@@ -70,7 +76,7 @@ def closing_flows(model: Contract, shape: tuple[int, ...] = ()) -> Flows:
     """The order at the horizon that fills the last backlog, in the models that have one."""
     if not model._closing_order:
         return {}
-    worth = model._weights(Cycles(model.horizon, np.zeros(shape), 1))[0]
+    worth = _weights(model, Cycles(model.horizon, np.zeros(shape), 1))[0]
     cost = model.order_cost * worth
     return {"ordering": -cost if model.maximise else cost}
 
