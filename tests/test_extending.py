@@ -215,3 +215,14 @@ def test_one_array_in_place_of_a_tuple_is_refused(weights):
     for use in (eoqlib.solve, eoqlib.free_schedule, lambda model: model.value(9, 0.75)):
         with pytest.raises(TypeError, match="must return a tuple"):
             use(model)
+
+
+def test_a_model_with_one_k_is_solved_at_it_and_refuses_another():
+    class Fixed(Bakery):
+        _only_k, _full_last_cycle = 0.5, True
+
+    model = Fixed(**vars(bakery))
+    best = eoqlib.solve(model, n=1)
+    assert model.value(best.n, best.k) == pytest.approx(best.value)
+    with pytest.raises(ValueError, match=r"k must be 0\.5, .* allows no other"):
+        model.value(3, 1)

@@ -66,7 +66,7 @@ def best_for_each(model: Model, scenario: Array, n: Array, k: float | None = Non
         rows = order[block]
         progress(f"trying n = {n[rows[0]]:,}, on the way to {n[order[-1]]:,}")
         shares[rows], loss[rows] = best_k(Plan.equal(take(model, scenario[rows]), n[rows]), k)
-    if model._full_last_cycle:
+    if model._full_last_cycle and model._only_k is None:
         shares[n == 1] = 1
     return Best(n, shares, loss)
 

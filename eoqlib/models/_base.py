@@ -107,8 +107,9 @@ def check_share(model: Model, k: Any) -> Array:
     """Values of k that this model allows, as a float array."""
     shares = check_k(k)
     if model._only_k is not None and (wrong := shares[shares != model._only_k]).size:
+        can_allow_it = getattr(model, "shortage_cost", 0) is None
+        allows = "shortage. Give it a shortage_cost to allow one" if can_allow_it else "other"
         raise ValueError(
-            f"k must be {model._only_k:g}, not {wrong[0]}, because this model allows no "
-            "shortage. Give it a shortage_cost to allow one"
+            f"k must be {model._only_k:g}, not {wrong[0]}, because this model allows no {allows}"
         )
     return shares

@@ -40,7 +40,7 @@ class Contract(Checked, ABC):
     #: True where the value is a profit, False where it is a cost.
     maximise: ClassVar[bool] = False
     _shortage_first: ClassVar[bool] = False  # a cycle opens short, and k is that share
-    _full_last_cycle: ClassVar[bool] = False  # the last cycle has no shortage
+    _full_last_cycle: ClassVar[bool] = False  # the last cycle is priced at k = 1
     _closing_order: ClassVar[bool] = False  # one more order, at the horizon
     _only_k: ClassVar[float | None] = None  # the one value of k, if there is no choice
 
