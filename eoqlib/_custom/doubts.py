@@ -12,6 +12,7 @@ from eoqlib._custom.survey import Survey
 from eoqlib._custom.terms import Terms
 from eoqlib.models._names import misspelling_of
 
+_WORDS_FOR_THE_DATE = ["time", "date", "hour", "day", "week", "month", "year"]
 _SPOILING = ["deterioration_rate", "rented_deterioration_rate"]
 #: A keyword has an effect only if, from each of its lists, some other keyword is in use.
 _NEEDS = {
@@ -57,6 +58,7 @@ def warnings(survey: Survey, offer: Offer, written: frozenset[str]) -> Iterator[
         doubts |= _numbers_read_from_outside(function, offer)
         yield from doubts.values()
         yield from _may_mean_time(function, [a for a in function.arguments if a.name not in doubts])
+        yield from _keywords_left_at_zero(function, written)
         explained |= doubts.keys()
     arguments = [argument for function in functions.values() for argument in function.arguments]
     taken = {a.name for a in arguments if a.source in (Source.PARAMETERS, Source.KEYWORD)}
@@ -69,17 +71,34 @@ def warnings(survey: Survey, offer: Offer, written: frozenset[str]) -> Iterator[
                 f"{name!r} in parameters has no effect, because no function takes it from there. "
                 + (f"Did you mean {near!r}?" if near else advice)
             )
+    yield from _keywords_with_no_effect(offer, written, taken)
+
+
+def _keywords_with_no_effect(
+    offer: Offer, written: frozenset[str], taken: set[str]
+) -> Iterator[str]:
+    """``taken`` has the names that some function asks for, which gives them an effect."""
+    # A number that is written out is meant, as when a loop over rates of spoiling starts at 0.
+    meant = {name for name in written if offer.keywords.get(name) is not None}
     for name, needed in _NEEDS.items():
-        # A number that is written out is meant, as when a loop over rates of spoiling starts at 0.
-        meant = {other for other in written if offer.keywords.get(other) is not None}
+        if _is_off(name, offer) or name in taken:
+            continue
         missing = [
             either
             for either in needed
             if all(_is_off(other, offer) and other not in meant for other in either)
         ]
-        is_news = name in written or any(written.intersection(either) for either in missing)
-        if missing and is_news and not _is_off(name, offer) and name not in taken:
+        concerned = {name}.union(*missing)
+        if missing and concerned & written:
             yield f"{name} has no effect without {' and '.join(map(' or '.join, missing))}"
+
+
+def _keywords_left_at_zero(function: Function, written: frozenset[str]) -> Iterator[str]:
+    """A new function may ask for a keyword that the reader has forgotten to give."""
+    for argument in function.arguments:
+        is_zero = argument.source is Source.KEYWORD and argument.value == 0
+        if is_zero and function.name in written and argument.name not in written:
+            yield f"{function.name} takes the model's {argument.name}, which is 0. Give it a value"
 
 
 def _is_off(name: str, offer: Offer) -> bool:
@@ -153,10 +172,10 @@ def _differs(other: Function, argument: Argument) -> bool:
 def _may_mean_time(function: Function, arguments: list[Argument]) -> Iterator[str]:
     """One warning for those of these arguments that keep a default, but may be meant to vary."""
     fixed = [a for a in arguments if a.source is Source.DEFAULT]
-    suspects = [
-        a for a in fixed if a.name in VARIABLES or (a.name == "time" and "t" not in function.uses)
-    ]
-    if not suspects and not function.uses:  # it is constant, and any of its numbers may be time
+    words_for_time = {*VARIABLES} if "t" in function.uses else {*VARIABLES, *_WORDS_FOR_THE_DATE}
+    suspects = [a for a in fixed if a.name in words_for_time]
+    if not suspects and not function.uses:
+        # It is constant. If it starts with a default, as lambda x=0 does, any of them may be time.
         numbers = [a for a in fixed if a.has_number_as_default or a.default is None]
         suspects = numbers if numbers and numbers[0] is function.arguments[0] else []
     if not suspects:
