@@ -216,9 +216,10 @@ class Keywords(Model):
         try:
             return Survey(self._functions, self.horizon, self.fresh_time, self._terms)
         except ValueError as error:
+            but = ", though stock is never older than shelf_life" if self._terms.shelf_life else ""
             raise ValueError(
                 f"{error}. One cycle may fill the horizon, so every age and wait up to "
-                f"{self.horizon:g} is needed. solve_steady needs only those of its own cycles"
+                f"{self.horizon:g} is needed{but}. solve_steady needs only those of its own cycles"
             ) from error.__cause__
 
     def __getstate__(self) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from difflib import SequenceMatcher
 # Our names, and what other books call the same thing.
 _ALSO_CALLED = {
     "net_discount_rate": ["discount_rate", "discount"],
+    "unit_cost": ["purchase_cost", "purchase_price"],
     "order_cost": ["ordering_cost", "setup_cost", "fixed_cost"],
     "deterioration_rate": ["deterioration", "decay_rate", "spoilage_rate"],
     "shortage_cost": ["backorder_cost", "backlog_cost"],
@@ -29,6 +30,14 @@ _NOT_MODELLED = [
         "Random demand is not modelled. Use its mean here, and see the library stockpyl for "
         "safety stock.",
     ),
+    (
+        ["initial_stock", "initial_inventory", "salvage_value"],
+        "A plan starts and ends with no stock. Start it on the date when your stock runs out.",
+    ),
+    (
+        ["n", "k", "max_orders", "min_orders"],
+        "A policy is not part of a model. Give n or k to solve, or a range of n to sweep.",
+    ),
 ]
 
 # Custom's keywords, and other names that readers try for them.
@@ -45,6 +54,7 @@ _IN_CUSTOM = {
     "min_order": ["minimum_order", "min_order_quantity", "minimum_order_quantity", "moq"],
     "max_order": ["maximum_order", "max_order_quantity"],
 }
+_RATES = ["inflation", "inflation_rate", "interest_rate"]
 _CAPACITY = (
     "eoqlib.Custom has max_order, for the greatest lot, and own_capacity, for the stock beyond "
     "which a store is rented."
@@ -56,6 +66,9 @@ def hint(name: str, symbols: Mapping[str, str]) -> str:
     for ours, symbol in symbols.items():
         if symbol and _spelt(symbol) == _spelt(name):
             return f"The paper's {symbol} is called {ours!r} here."
+    for names, advice in _NOT_MODELLED:
+        if name in names:
+            return advice
     if near := misspelling_of(name, symbols):
         return f"Did you mean {near!r}?"
     for ours, others in _ALSO_CALLED.items():
@@ -65,6 +78,8 @@ def hint(name: str, symbols: Mapping[str, str]) -> str:
         if misspelling_of(name, [keyword, *others]):
             is_here = keyword in symbols
             return f"Use {keyword!r}." if is_here else f"eoqlib.Custom has that, as {keyword!r}."
+    if name in _RATES and "net_discount_rate" in symbols:
+        return "This model takes net_discount_rate, which is the discount rate less inflation."
     if name == "capacity":
         return _CAPACITY
     return next((advice for names, advice in _NOT_MODELLED if misspelling_of(name, names)), "")
