@@ -53,14 +53,16 @@ class Store:
         A difference of two totals of ``caused`` would lose its digits where most stock spoils.
         """
         early, late = self._lookup(cycle, since), self._lookup(cycle, until)
-        return {
-            name: opening * (early[name] - late[name]) - (late[f"-{name}"] - early[f"-{name}"])
-            for name in self.accrues
-        }
+        amounts = {}
+        for name in self.accrues:
+            if_none_were_sold = opening * (early[name] - late[name])
+            spared_by_sales = late[f"spared {name}"] - early[f"spared {name}"]
+            amounts[name] = if_none_were_sold - spared_by_sales
+        return amounts
 
     @cached_property
     def _lookup(self) -> Lookup:
         """What a delivered unit has still to accrue, and what those already sold have not."""
         gone = self.panels.running(self._opening)
-        spared = {f"-{name}": gone * rate for name, rate in self.accrues.items()}
+        spared = {f"spared {name}": gone * rate for name, rate in self.accrues.items()}
         return Lookup(self.panels, before=spared, after=self.accrues)

@@ -4,7 +4,6 @@ The scan takes small steps until it is well past the best length so far, and the
 in case a far longer cycle is cheaper still. It ends early if a cycle cannot be priced.
 """
 
-from contextlib import suppress
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -87,8 +86,8 @@ def _coarse(model: Steady, k: float | None, *, until_one: bool = False) -> Scan:
         longest, best = found.lengths[-1], found.lengths[found.rates.argmin()]
         at_once = _STEPS_AT_ONCE
         if longest > _STRIDE * best:
-            is_last = waiting == waiting[-1:]
-            waiting, at_once = waiting[(waiting >= _STRIDE * longest) | is_last], 1
+            # Well past the best, go on in long strides, and end with the longest length of all.
+            waiting, at_once = np.union1d(waiting[waiting >= _STRIDE * longest], waiting[-1:]), 1
     if not len(found.lengths):
         raise found.problem or ValueError(OVERFLOW)
     return _up_to_the_failure(model, found, waiting[0], k) if found.problem else found
@@ -166,19 +165,21 @@ def _worth_trying(model: Steady, k: float | None) -> Array:
 
     A cycle is too short if its orders alone cost more than the whole of some other cycle.
     """
-    R, to_beat = model.net_discount_rate, np.inf
+    R = model.net_discount_rate
     lengths = _LENGTHS[abs(R) * _LENGTHS < 60]  # later money is worth nothing
     if k and walls.has_limits(model) and model._terms.shelf_life:
         lengths = lengths[: np.searchsorted(lengths, model._terms.shelf_life / k) + 2]
     for other in np.array([1, 2**-8, 2**-16]) / max(1, abs(R)):
-        with suppress(ValueError):  # any one that can be priced will do
+        try:
             rate = _cost_rates(model, np.array([other]), k)[0]
             to_beat = max(rate, 0) + _most_takings(model, other)
+        except ValueError:
+            continue  # any one that can be priced will do
         if to_beat < np.inf:
-            break
-    # The factors of 2 leave some lengths on the short side of the best, so that it is a valley.
-    is_too_short = model.order_cost / stream(2 * lengths, discount=R) > to_beat
-    return lengths[~is_too_short | (lengths >= other / 2)]
+            # The factors of 2 leave some lengths on the short side of the best, to make a valley.
+            is_too_short = model.order_cost / stream(2 * lengths, discount=R) > to_beat
+            return lengths[~is_too_short | (lengths >= other / 2)]
+    return lengths
 
 
 def _most_takings(model: Steady, length: float) -> float:

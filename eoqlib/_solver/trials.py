@@ -126,9 +126,11 @@ def _descend(trials: Trials, start: Any, step: float, n: int | None = None) -> N
         return trials.loss(np.sin(np.atleast_1d(angles)) ** 2, n)
 
     def angle(shares: Array) -> Array:
-        # A step past an end is reflected. Adding π keeps a relative tolerance of use near 0.
-        inside = np.arcsin(np.sqrt(1 - abs(1 - abs(shares))))
-        return np.pi + np.where(shares < 0, -inside, np.where(shares > 1, np.pi - inside, inside))
+        """It rises with the share, even past an end of the range, where the place is reflected."""
+        is_outside = [shares < 0, shares > 1]
+        inside = np.arcsin(np.sqrt(np.select(is_outside, [-shares, 2 - shares], shares)))
+        rising = np.select(is_outside, [-inside, np.pi - inside], inside)
+        return np.pi + rising  # the same place, away from 0, where a relative tolerance is no use
 
     below, middle, above = (angle(np.array(start) + move) for move in (-step, 0, step))
     with np.errstate(invalid="ignore"):  # the difference of two infinite losses

@@ -81,12 +81,12 @@ def _pieces(model: Custom, plan: Plan) -> tuple[Array, Array, Array]:
     low = np.minimum(low, high)
 
     owners, lows, highs = [rows], [low], [high]
-    for least in terms.price_breaks or ():
-        enough = least * (1 - ROUNDING)
-        crosses = np.flatnonzero((lots.least < enough) & (enough <= lots.most))
+    for at_break in terms.price_breaks or ():
+        enough = at_break * (1 - ROUNDING)
+        crosses = np.flatnonzero((lots.smallest < enough) & (enough <= lots.largest))
         row = lots.row[crosses]
-        before = lots.k_at(least * (1 - 2 * ROUNDING), crosses)
-        after = lots.first_k_with(least, crosses)
+        before = lots.k_at(at_break * (1 - 2 * ROUNDING), crosses)
+        after = lots.first_k_with(at_break, crosses)
         is_inside = (low[row] < after) & (before < high[row])
         owners.append(row[is_inside])
         lows.append(np.minimum(after, high[row])[is_inside])
@@ -107,7 +107,7 @@ class _Lots:
         owner, self._cycle = self._runs.cycles_of(weights.run[counted])
         self.row = counted[owner]
         self._top = top[self.row]
-        self.least, self.most = (
+        self.smallest, self.largest = (
             self._runs.play(self._cycle, k).lot for k in (0 * self._top, self._top)
         )
 
@@ -117,16 +117,16 @@ class _Lots:
             lambda some, k: self._runs.play(cycle[some], k).lot,
             np.broadcast_to(lot, top.shape),
             (0 * top, top),
-            (self.least[which], self.most[which]),
+            (self.smallest[which], self.largest[which]),
         )
 
     # With no spoiling and no lost sales, k changes a lot only by rounding. These two allow for it.
 
     def first_k_with(self, lot: float, which: Array | slice = slice(None)) -> Array:
-        return self.k_at(np.fmin(lot * (1 + MARGIN), self.most[which] * (1 - MARGIN)), which)
+        return self.k_at(np.fmin(lot * (1 + MARGIN), self.largest[which] * (1 - MARGIN)), which)
 
     def last_k_within(self, lot: float) -> Array:
-        return self.k_at(np.fmax(lot * (1 - MARGIN), self.least * (1 + MARGIN)), slice(None))
+        return self.k_at(np.fmax(lot * (1 - MARGIN), self.smallest * (1 + MARGIN)), slice(None))
 
 
 def why_none(model: object, has_one: Callable[[Custom], bool | np.bool_], what: str) -> str:
