@@ -1,10 +1,11 @@
 """The chapters as lessons, and the released chapters against today's library."""
 
 import json
+import os
 import re
-import warnings
+import subprocess
+import sys
 
-import matplotlib.pyplot as plt
 import nbformat
 import pytest
 
@@ -33,36 +34,34 @@ def is_visible_code(cell):
     return cell.cell_type == "code" and not tags(cell) & {"hide-input", "remove-input"}
 
 
-@pytest.fixture
-def printed_by(capsys, monkeypatch, tmp_path):
-    """A function that runs some cells with no names defined, and returns what they print.
-
-    The chapters share this process, so that the audit is computed only once.
-    """
-
-    def run(cells):
-        with plt.rc_context(), warnings.catch_warnings(action="ignore"):
-            exec("\n".join(cells), {"__name__": "__main__"})
-        return capsys.readouterr().out
-
-    monkeypatch.chdir(tmp_path)
-    plt.switch_backend("agg")
-    yield run
-    plt.close("all")
+def printed_by(code, folder):
+    """In a new process, where no other chapter's imports can stand in for a missing one."""
+    script = "\n".join(code)
+    environment = os.environ | {"MPLBACKEND": "agg", "PYTHONUTF8": "1"}
+    done = subprocess.run(
+        [sys.executable, "-"],
+        input=script,
+        encoding="utf-8",
+        capture_output=True,
+        cwd=folder,
+        env=environment,
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout
 
 
 @pytest.mark.parametrize("name", BOOK)
-def test_the_visible_code_needs_nothing_hidden(name, printed_by):
+def test_the_visible_code_needs_nothing_hidden(name, tmp_path):
     """Run alone, the cells that a reader sees print what the page shows."""
     cells = list(filter(is_visible_code, BOOK[name]))
     stored = "".join(output.get("text", "") for cell in cells for output in cell.outputs)
-    assert printed_by(cell.source for cell in cells) == stored
+    assert printed_by((cell.source for cell in cells), tmp_path) == stored
 
 
 @pytest.mark.parametrize("name", RELEASED)
-def test_a_released_chapter_still_runs(name, printed_by):
+def test_a_released_chapter_still_runs(name, tmp_path):
     code = ["display = repr  # as Jupyter has", *RELEASED[name], "print('finished')"]
-    assert printed_by(code).endswith("finished\n")
+    assert printed_by(code, tmp_path).endswith("finished\n")
 
 
 @pytest.mark.parametrize("model", EXAMPLES.values(), ids=EXAMPLES)
