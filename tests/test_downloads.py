@@ -101,6 +101,13 @@ def test_every_notebook_in_the_zip_runs(ran_by_reader, name):
     assert not [x for x in outputs if x.output_type == "error" or x.get("name") == "stderr"]
 
 
+@pytest.mark.parametrize("name", IN_ZIP)
+def test_every_notebook_in_the_zip_is_valid_and_asks_for_the_reader_s_kernel(reader, name):
+    notebook = nbformat.read(reader.folder / f"{name}.ipynb", 4)
+    nbformat.validate(notebook)
+    assert notebook.metadata.kernelspec.name == "python3"
+
+
 def links(notebook):
     texts = [cell.source for cell in notebook.cells if cell.cell_type == "markdown"]
     outputs = (output for cell in notebook.cells for output in cell.get("outputs", []))
