@@ -29,6 +29,13 @@ def pytest_configure(config):
         os.environ["PYTHONSTARTUP"] = str(Path(__file__).parent / "tools" / "figures.py")
 
 
+def pytest_collection_modifyitems(items):
+    """Start the longest files first, so that no worker is left to run one alone at the end."""
+    longest = ["downloads", "marking", "gradescope", "site", "habits", "chapters"]
+    place = {f"test_{topic}.py": i for i, topic in enumerate(longest)}
+    items.sort(key=lambda item: place.get(item.path.name, len(place)))
+
+
 @pytest.fixture(autouse=True)
 def _doctest_names(doctest_namespace):
     doctest_namespace["eoqlib"] = eoqlib

@@ -4,12 +4,10 @@ import argparse
 import os
 import sys
 
-from tools import ROOT
 from tools.book import build_if_stale
 from tools.commands import run
 
 _EXAMPLES = ["eoqlib", "README.md"]  # whose examples are run as tests
-_LONGEST = "downloads marking gradescope site habits chapters"  # which are started first
 _TOPICS = (
     "arguments bad_input choose custom examples extending inflation numerics properties released "
     "schedule shop_values steady tables"
@@ -36,12 +34,9 @@ def everything() -> None:
 
     Each file goes whole to one worker, since its tests share environments, pages and the audit.
     """
-    first = [f"tests/test_{topic}.py" for topic in _LONGEST.split()]
-    files = [path.relative_to(ROOT).as_posix() for path in sorted(ROOT.glob("tests/test_*.py"))]
-    rest = [file for file in files if file not in first]
     workers = (os.cpu_count() or 1) + 1  # some tests wait for a browser, a download or a clock
     pool = f"-n {workers} --dist loadfile --no-loadscope-reorder"
-    check(f"pytest {pool} -ra --nbval --nbval-current-env", *first, "book", *rest, *_EXAMPLES)
+    check(f"pytest {pool} -ra --nbval --nbval-current-env book tests", *_EXAMPLES)
 
 
 def main() -> None:
