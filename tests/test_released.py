@@ -112,6 +112,27 @@ def test_a_subclass_keeps_a_name_that_has_become_a_keyword(mixins, body, decorat
         assert vars(eoqlib.solve(each)) == pytest.approx(vars(same))
 
 
+def test_a_subclass_s_own_init_may_set_such_a_name():
+    with pytest.warns(UserWarning, match="its own price"):
+
+        class Shop(eoqlib.Custom):
+            def __init__(self, **keywords):
+                object.__setattr__(self, "price", 5)
+                super().__init__(**keywords)
+
+    assert Shop(**SHOP).price == 5 and not Shop(**SHOP).replace(demand=90).maximise
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("slots", [False, True])
+def test_any_other_subclass_has_the_new_keywords(slots):
+    @dataclass(frozen=True, kw_only=True, slots=slots)
+    class Shop(eoqlib.Custom):
+        town: str = ""
+
+    assert Shop(**SHOP, price=5).maximise
+
+
 def test_a_keyword_that_a_subclass_has_taken_is_refused():
     with pytest.warns(UserWarning, match="its own shelf_life"):
 

@@ -5,6 +5,7 @@ It keeps the name, and goes without the keyword.
 """
 
 from dataclasses import make_dataclass
+from inspect import isfunction
 from typing import Any, ClassVar
 
 from eoqlib import _messages
@@ -21,8 +22,10 @@ def inherited_terms(kind: Any, base: Any) -> list[str]:
 
 def give_up_names(kind: Any, base: Any) -> None:
     """Remove the keywords whose names a new subclass uses, or __init__ would overwrite them."""
+    if kind.__name__ == _BETWEEN or "__dataclass_fields__" in vars(kind):
+        return  # the class below, or the copy of a class that dataclass(slots=True) makes
     names = [name for name in inherited_terms(kind, base) if _defines(kind, base, name)]
-    if not names or kind.__name__ == _BETWEEN:
+    if not names:
         return
     # A dataclass in which they are not fields goes between the subclass and its parents.
     not_fields = [(name, ClassVar) for name in names]
@@ -36,8 +39,9 @@ def give_up_names(kind: Any, base: Any) -> None:
 
 
 def _defines(kind: Any, base: Any, name: str) -> bool:
-    """As an attribute, a property or a method, or by object.__setattr__ in __post_init__."""
+    """As an attribute, a property or a method, or by object.__setattr__ as a model is made."""
     if next(parent for parent in kind.__mro__ if name in vars(parent)) is not base:
         return True
-    code = kind.__post_init__.__code__
-    return "__setattr__" in code.co_names and name in code.co_consts
+    methods = filter(isfunction, [vars(kind).get("__init__"), kind.__post_init__])
+    codes = [method.__code__ for method in methods]
+    return any("__setattr__" in code.co_names and name in code.co_consts for code in codes)
