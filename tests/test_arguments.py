@@ -283,6 +283,7 @@ def test_the_error_for_an_interpolator_shows_a_lambda_that_works(f):
         ("leadtime", "A lead time is not modelled"),
         ("min_order_quantity", ".*'min_order'"),
         ("x", ""),
+        ("K", ""),
         ("inflation", "This model takes net_discount_rate"),
         ("purchase_cost", "Did you mean 'unit_cost'"),
         ("initial_stock", "A plan starts and ends with no stock"),

@@ -13,6 +13,7 @@ from eoqlib._numerics import Array
 from eoqlib.models._contract import Contract
 from eoqlib.models._contract import Flows as Flows
 from eoqlib.models._contract import Weights as Weights
+from eoqlib.models._cycles import Cycles as Cycles
 from eoqlib.models._least import least_worth
 from eoqlib.models._parameters import check_k, check_n, declared, record
 from eoqlib.models._plan import priced

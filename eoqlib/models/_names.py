@@ -31,12 +31,8 @@ _NOT_MODELLED = [
         "safety stock.",
     ),
     (
-        ["initial_stock", "initial_inventory", "salvage_value"],
+        ["initial_stock", "initial_inventory", "opening_stock"],
         "A plan starts and ends with no stock. Start it on the date when your stock runs out.",
-    ),
-    (
-        ["n", "k", "max_orders", "min_orders"],
-        "A policy is not part of a model. Give n or k to solve, or a range of n to sweep.",
     ),
 ]
 
@@ -54,6 +50,7 @@ _IN_CUSTOM = {
     "min_order": ["minimum_order", "min_order_quantity", "minimum_order_quantity", "moq"],
     "max_order": ["maximum_order", "max_order_quantity"],
 }
+_OF_A_POLICY = ["n", "k", "max_orders", "min_orders"]
 _RATES = ["inflation", "inflation_rate", "interest_rate"]
 _CAPACITY = (
     "eoqlib.Custom has max_order, for the greatest lot, and own_capacity, for the stock beyond "
@@ -66,9 +63,8 @@ def hint(name: str, symbols: Mapping[str, str]) -> str:
     for ours, symbol in symbols.items():
         if symbol and _spelt(symbol) == _spelt(name):
             return f"The paper's {symbol} is called {ours!r} here."
-    for names, advice in _NOT_MODELLED:
-        if name in names:
-            return advice
+    if name in _OF_A_POLICY:
+        return "A policy is not part of a model. Give n or k to solve, or a range of n to sweep."
     if near := misspelling_of(name, symbols):
         return f"Did you mean {near!r}?"
     for ours, others in _ALSO_CALLED.items():
