@@ -74,53 +74,66 @@ def test_pickled_models_and_results():
 
 
 def sets_it_early(self):
-    object.__setattr__(self, "price", 30)
+    vars(self).update(price=30)
     eoqlib.Custom.__post_init__(self)
 
 
-def sets_it_late(self):
-    eoqlib.Custom.__post_init__(self)
-    object.__setattr__(self, "price", 30)
+def sets_it_late(self, **keywords):
+    eoqlib.Custom.__init__(self, **keywords)
+    self.price = 30
 
 
-@pytest.mark.parametrize("decorate", [record, lambda kind: kind], ids=["record", "plain"])
-@pytest.mark.parametrize(
-    ("mixins", "body"),
-    [
-        ((), {"price": 30}),
-        ((), {"price": 30, "__annotations__": {"price": float}}),
-        ((), {"price": property(lambda self: 0.3 * self.demand)}),
-        ((), {"price": lambda self: 30}),
-        ((), {"__post_init__": sets_it_early}),
-        ((), {"__post_init__": sets_it_late}),
-        ((type("Priced", (), {"price": 30}),), {}),
-    ],
-)
-def test_a_subclass_keeps_a_name_that_has_become_a_keyword(mixins, body, decorate):
-    with pytest.warns(UserWarning, match="Shop defines its own price") as said:
-        kind = decorate(type("Shop", (*mixins, eoqlib.Custom), body))
-    assert [warning.filename for warning in said] == [__file__]
+class Priced:
+    price = 30
 
-    class Charged(kind):
+
+@dataclass(frozen=True, kw_only=True)
+class PricedRecord:
+    price: float = 30
+
+
+def subclass(*bases, **body):
+    return type("Shop", bases or (eoqlib.Custom,), body)
+
+
+WITH_ITS_OWN_PRICE = {
+    "an attribute": lambda: subclass(price=30),
+    "an attribute of a record": lambda: record(subclass(price=30)),
+    "a field": lambda: record(subclass(price=30, __annotations__={"price": float})),
+    "a property": lambda: subclass(price=property(lambda self: 0.3 * self.demand)),
+    "a method": lambda: subclass(price=lambda self: 30),
+    "set in __post_init__": lambda: record(subclass(__post_init__=sets_it_early)),
+    "assigned in __init__": lambda: subclass(__init__=sets_it_late),
+    "a mixin before": lambda: subclass(Priced, eoqlib.Custom),
+    "a mixin after": lambda: subclass(eoqlib.Custom, Priced),
+    "a dataclass mixin": lambda: record(subclass(PricedRecord, eoqlib.Custom)),
+}
+
+
+@pytest.mark.filterwarnings("ignore:Shop defines its own price")
+@pytest.mark.parametrize("make", WITH_ITS_OWN_PRICE.values(), ids=WITH_ITS_OWN_PRICE)
+def test_a_subclass_keeps_a_name_that_has_become_a_keyword(make):
+    class Charged(make()):
         def _flows(self, T, k, weights):
             fee = self.price() if callable(self.price) else self.price
             return super()._flows(T, k, weights) | {"fee": fee * weights[0]}
 
     model = Charged(**SHOP).replace(order_cost=20, max_order=150)
     same = eoqlib.solve(eoqlib.Custom(**SHOP, max_order=150))
-    for each in (model, copy.deepcopy(model)):
-        assert vars(eoqlib.solve(each)) == pytest.approx(vars(same))
+    assert vars(eoqlib.solve(model)) == pytest.approx(vars(same))
+    assert not copy.copy(model).maximise and copy.copy(model).max_order == 150
 
 
-def test_a_subclass_s_own_init_may_set_such_a_name():
-    with pytest.warns(UserWarning, match="its own price"):
+def test_a_subclass_s_own_init_may_give_a_new_keyword():
+    @record
+    class Local(eoqlib.Custom):
+        town: str = ""
 
-        class Shop(eoqlib.Custom):
-            def __init__(self, **keywords):
-                object.__setattr__(self, "price", 5)
-                super().__init__(**keywords)
+    class Milk(Local):
+        def __init__(self):
+            super().__init__(**SHOP, shelf_life=0.5)
 
-    assert Shop(**SHOP).price == 5 and not Shop(**SHOP).replace(demand=90).maximise
+    assert eoqlib.solve(Milk()).n == 24
 
 
 @pytest.mark.filterwarnings("error")
@@ -139,7 +152,7 @@ def test_a_keyword_that_a_subclass_has_taken_is_refused():
         class Milk(eoqlib.Custom):
             shelf_life = 1
 
-    with pytest.raises(TypeError, match="shelf_life"):
+    with pytest.raises(TypeError, match="Milk has no parameter 'shelf_life'"):
         Milk(**SHOP, shelf_life=1)
 
 

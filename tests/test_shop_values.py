@@ -1,6 +1,8 @@
 """A real shop's terms against known values, outside examples and closed forms."""
 
 import math
+import dataclasses
+import inspect
 import pickle
 
 import known_shops
@@ -192,3 +194,12 @@ def test_a_model_with_breaks_is_frozen_and_shows_only_the_terms_in_use():
     breaks[50] = 1
     assert model.price_breaks == {50: 3} and pickle.loads(pickle.dumps(model)) in {model}
     assert "price_breaks" in model._repr_html_() and "shelf_life" not in model._repr_html_()
+
+
+def test_a_term_is_a_keyword_and_an_attribute_like_any_other():
+    model = dataclasses.replace(BASE.replace(price=9), shelf_life=2)
+    assert (model.price, model.shelf_life, BASE.price) == (9, 2, None)
+    assert model != BASE and model.replace(price=None, shelf_life=None) == BASE
+    assert inspect.signature(Custom).parameters["credit_period"].default == 0
+    assert "_terms" not in inspect.signature(Custom).parameters and "price:" in Custom.__doc__
+    assert not hasattr(model, "prize")

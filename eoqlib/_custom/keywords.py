@@ -3,61 +3,66 @@
 from collections.abc import Mapping
 from contextvars import ContextVar
 from functools import cached_property
-from typing import Any, Self
-
-import numpy as np
+from inspect import get_annotations
+from typing import TYPE_CHECKING, Any, Self
 
 from eoqlib import _html, _messages
-from eoqlib._custom import breaks, doubts, limits, subclasses
+from eoqlib._custom import breaks, doubts, limits
 from eoqlib._custom.arguments import VARIABLES, Offer, Source
-from eoqlib._custom.functions import Formula, Function, Named, NumberOrFunction, OrNone
+from eoqlib._custom.functions import Formula, Function, Named
+from eoqlib._custom.shop_keywords import (
+    OF_TIME,
+    OF_WAIT,
+    ShopKeywords,
+    accept_terms,
+    optional,
+    term_names,
+    true_or_false,
+)
 from eoqlib._custom.survey import Rates, Survey
 from eoqlib._custom.terms import Terms, refuse_unsupported
 from eoqlib.models._base import DEMAND, PER_UNIT, PER_UNIT_TIME, RATE, Model
 from eoqlib.models._parameters import (
     ANY,
-    NON_NEGATIVE,
-    POSITIVE,
-    SHARE,
     check_names,
     declared,
     parameter,
     record,
 )
 
-_OF_TIME, _OF_WAIT = NumberOrFunction(("t", "age")), NumberOrFunction(("wait",), SHARE)
 # The names that replace is changing, while it makes a copy.
 _replacing: ContextVar[frozenset[str] | None] = ContextVar("replacing", default=None)
 
 
-def _optional(symbol: str, meaning: str, unit: str, check: Any = NON_NEGATIVE) -> Any:
-    return parameter(symbol, meaning, unit, OrNone(check), default=None)
+if TYPE_CHECKING:  # a type checker should see the terms as fields
+    _HasTerms = ShopKeywords
+else:
 
-
-def _true_or_false(name: str, value: Any) -> bool:
-    if not isinstance(value, bool | np.bool_):
-        raise TypeError(f"{name} must be True or False, not {value!r}")
-    return bool(value)
+    class _HasTerms:
+        def __getattr__(self, name: str) -> Any:
+            if name in Terms._fields:
+                return getattr(self._terms, name)
+            return object.__getattribute__(self, name)  # for the usual error
 
 
 @record
-class Keywords(Model):
+class Keywords(Model, _HasTerms):
     """Custom's keywords, checked, and the reader's functions, read and surveyed."""
 
     unit_cost: float = parameter("p", "purchase cost", PER_UNIT, default=0.0)
-    demand: Formula = parameter("D", "rate of demand, in stock or out", DEMAND, _OF_TIME)
-    holding_cost: Formula = parameter("h", "cost of holding stock", PER_UNIT_TIME, _OF_TIME)
+    demand: Formula = parameter("D", "rate of demand, in stock or out", DEMAND, OF_TIME)
+    holding_cost: Formula = parameter("h", "cost of holding stock", PER_UNIT_TIME, OF_TIME)
     stock_sensitivity: float = parameter("b", "extra demand per unit in stock", RATE, default=0.0)
     deterioration_rate: Formula = parameter(
-        "θ", "rate at which stock spoils once it starts", RATE, _OF_TIME, default=0.0
+        "θ", "rate at which stock spoils once it starts", RATE, OF_TIME, default=0.0
     )
     fresh_time: float = parameter("t_d", "age at which spoiling starts", "time", default=0.0)
     disposal_cost: float = parameter("w", "cost of a unit as it spoils", PER_UNIT, default=0.0)
-    shortage_cost: float | None = _optional(
+    shortage_cost: float | None = optional(
         "s", "cost of a waiting backorder; None allows no shortage", PER_UNIT_TIME
     )
     backlog_fraction: Formula = parameter(
-        "δ", "share of unmet demand that waits", "share", _OF_WAIT, default=1.0
+        "δ", "share of unmet demand that waits", "share", OF_WAIT, default=1.0
     )
     lost_sale_cost: float = parameter("π", "cost of a lost sale", PER_UNIT, default=0.0)
     net_discount_rate: float = parameter(
@@ -65,50 +70,29 @@ class Keywords(Model):
     )
     closing_order: bool = parameter(
         "", "whether the last cycle may run short, with one more order at the horizon", "",
-        _true_or_false, default=False,
+        true_or_false, default=False,
     )  # fmt: skip
-    price: float | None = _optional("v", "selling price, which makes the value a profit", PER_UNIT)
-    credit_period: float = parameter("M", "age at which a bill falls due", "time", default=0.0)
-    interest_earned: float = parameter(
-        "I_e", "interest on takings until the bill is due", RATE, default=0.0
-    )
-    interest_charged: float = parameter(
-        "I_c", "interest on the cost of stock after the bill is due", RATE, default=0.0
-    )
-    price_breaks: Mapping[float, float] | None = parameter(
-        "", "lower unit costs for large lots, as {least lot: unit cost}", "", breaks.checked,
-        default=None,
-    )  # fmt: skip
-    incremental: bool = parameter(
-        "", "whether a break lowers the cost of only the units beyond it", "", _true_or_false,
-        default=False,
-    )  # fmt: skip
-    carrying_rate: float = parameter(
-        "i", "further holding cost, as a share of a unit's cost", RATE, default=0.0
-    )
-    production_rate: float | None = _optional("P", "rate at which a lot is made", DEMAND, POSITIVE)
-    own_capacity: float | None = _optional(
-        "W", "opening stock beyond this goes to a rented store, and is sold first", "units"
-    )
-    rented_holding_cost: Formula | None = _optional(
-        "h_r", "holding cost in the rented store, if it differs", PER_UNIT_TIME, _OF_TIME
-    )
-    rented_deterioration_rate: Formula | None = _optional(
-        "θ_r", "rate of spoiling in the rented store, if it differs", RATE, _OF_TIME
-    )
-    shelf_life: float | None = _optional("L", "greatest age of any stock", "time", POSITIVE)
-    min_order: float | None = _optional("Q_min", "least lot", "units")
-    max_order: float | None = _optional("Q_max", "greatest lot", "units", POSITIVE)
     parameters: Mapping[str, float] = parameter(
         "", "named numbers for the functions", "", Named, default=None
     )
+    _terms: Terms = Terms()
+    _more_parameters = declared(ShopKeywords)
 
     def __init_subclass__(cls, **options: object) -> None:
         super().__init_subclass__(**options)
-        subclasses.give_up_names(cls, Keywords)
+        for name in Terms._fields:
+            if name in vars(cls) or name in get_annotations(cls):
+                _messages.warn(
+                    f"{cls.__name__} defines its own {name}, so it goes without Custom's keyword "
+                    "of that name. If you meant the keyword, take it out of the class, and give it "
+                    "when you make the model. If not, rename yours"
+                )
 
     def __new__(cls, *_: Any, **keywords: Any) -> Self:
-        """Note which names the reader wrote, for the warnings. __init__ sees only the values."""
+        for kind in cls.__mro__:  # a decorator may have given a subclass a new __init__
+            if issubclass(kind, Keywords) and "__dataclass_fields__" in vars(kind):
+                accept_terms(kind)
+        # The warnings need to know which names the reader wrote, and __init__ does not record that.
         model, replaced = super().__new__(cls, **keywords), _replacing.get()
         if keywords:  # copy and pickle give none
             vars(model)["_written"] = frozenset(keywords) if replaced is None else replaced
@@ -154,20 +138,15 @@ class Keywords(Model):
 
     @property
     def _keywords(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in declared(type(self))}
-
-    @property
-    def _own_terms(self) -> list[str]:
-        """The names of the shop's terms, less any to which a subclass gives its own meaning."""
-        return subclasses.inherited_terms(type(self), Keywords)
-
-    @cached_property
-    def _terms(self) -> Terms:
-        return Terms(**{name: getattr(self, name) for name in self._own_terms})
+        terms = term_names(type(self))
+        return {
+            name: getattr(self._terms if name in terms else self, name)
+            for name in declared(type(self))
+        }
 
     @property
     def _idle_terms(self) -> set[str]:
-        return {*self._own_terms} - {*self._terms.given}
+        return {*term_names(type(self))} - {*self._terms.given}
 
     @cached_property
     def _offer(self) -> Offer:
@@ -179,10 +158,9 @@ class Keywords(Model):
     def _functions(self) -> dict[str, Function]:
         rented = self._terms.given if self._terms.own_capacity is not None else []
         names = [name for name in Rates._fields if name not in Terms._fields or name in rented]
-        kinds = dict.fromkeys(names, _OF_TIME) | {"backlog_fraction": _OF_WAIT}
-        return {
-            name: Function(name, getattr(self, name), kinds[name], self._offer) for name in names
-        }
+        kinds = dict.fromkeys(names, OF_TIME) | {"backlog_fraction": OF_WAIT}
+        given = self._offer.keywords
+        return {name: Function(name, given[name], kinds[name], self._offer) for name in names}
 
     @cached_property
     def _dated(self) -> list[str]:

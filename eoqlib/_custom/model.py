@@ -10,6 +10,7 @@ from eoqlib._custom.cycles import Played, Runs
 from eoqlib._custom.floor import floor
 from eoqlib._custom.keywords import Keywords
 from eoqlib._custom.money import Prices
+from eoqlib._custom.shop_keywords import accept_terms
 from eoqlib._custom.survey import Survey
 from eoqlib._numerics import Array, Values
 from eoqlib.models._base import Flows
@@ -174,3 +175,6 @@ class Custom(Keywords):
         copy = object.__new__(type(self))
         vars(copy).update(vars(self), _first_survey=self._first_survey, **worked_out)
         return copy
+
+
+accept_terms(Custom)

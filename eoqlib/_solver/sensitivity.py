@@ -147,9 +147,9 @@ def _one_by_one(first: dict[str, float], models: list[Model], solver: Solver) ->
 
 def _settings(model: Model) -> dict[str, Any]:
     """The values that are changed when none is named."""
-    keywords = {name: getattr(model, name) for name in declared(type(model))}
     if not isinstance(model, Custom):
-        return keywords
+        return {name: getattr(model, name) for name in declared(type(model))}
+    keywords = model._keywords
     # Most of Custom's keywords are not in use, and a percentage of 0 or of None changes nothing.
     in_use = {name: x for name, x in keywords.items() if callable(x) or (type(x) is float and x)}
     if model.backlog_fraction == 1:

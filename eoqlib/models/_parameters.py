@@ -59,12 +59,13 @@ BELOW_ONE = Range("a number from 0 up to, but not including, 1", lambda x: 0 <= 
 
 @dataclass(frozen=True)
 class Parameter:
-    """One parameter's symbol in its paper, meaning, unit and check."""
+    """One parameter's symbol in its paper, meaning, unit, check and default."""
 
     symbol: str
     meaning: str
     unit: str
     check: Callable[[str, Any], Any]
+    default: Any
 
 
 def parameter(
@@ -76,7 +77,8 @@ def parameter(
     default: Any = MISSING,
 ) -> Any:
     """Declare a field of a :func:`record` as a parameter. By default it may not be negative."""
-    return field(default=default, metadata={"parameter": Parameter(symbol, meaning, unit, check)})
+    about = Parameter(symbol, meaning, unit, check, default)
+    return field(default=default, metadata={"parameter": about})
 
 
 def declared(kind: Any) -> dict[str, Parameter]:
@@ -86,7 +88,12 @@ def declared(kind: Any) -> dict[str, Parameter]:
 
 @cache
 def _declared(kind: Any) -> dict[str, Parameter]:
-    return {f.name: f.metadata["parameter"] for f in fields(kind) if "parameter" in f.metadata}
+    found = {f.name: f.metadata["parameter"] for f in fields(kind) if "parameter" in f.metadata}
+    # Custom has parameters that are not fields. A subclass's own use of such a name comes first.
+    for name, p in getattr(kind, "_more_parameters", {}).items():
+        if name not in kind.__dataclass_fields__ and not hasattr(kind, name):
+            found[name] = p
+    return found
 
 
 @dataclass_transform(kw_only_default=True, frozen_default=True, field_specifiers=(parameter, field))
@@ -96,7 +103,7 @@ def record(kind: type[T]) -> type[T]:
     lines = []
     for name, p in declared(kind).items():
         allowed = f"; {p.check.words}" if hasattr(p.check, "words") else ""
-        default = getattr(kind, name, MISSING)
+        default = getattr(kind, name, p.default)
         usual = "" if default is MISSING else f" Default: {default}."
         about = f" ({p.symbol}, {p.unit})" if p.symbol else ""
         lines.append(f":param {name}: {p.meaning}{about}{allowed}.{usual}")
@@ -120,7 +127,8 @@ class Checked:
 
     def __post_init__(self) -> None:
         for name, spec in declared(type(self)).items():
-            object.__setattr__(self, name, spec.check(name, getattr(self, name)))
+            if name in self.__dataclass_fields__:
+                object.__setattr__(self, name, spec.check(name, getattr(self, name)))
 
 
 @cache
