@@ -189,5 +189,9 @@ def test_a_subclass_of_custom_that_lowers_its_floor():
 def test_a_subclass_of_custom_that_contradicts_its_floor():
     model = Halved(**SHOP, unit_cost=5)
     assert eoqlib.solve(model).value == pytest.approx((6000 + 538) / 2)
-    with pytest.raises(ValueError, match=r"better than Custom\._floor allows"):
-        eoqlib.solve(model.replace(demand=lambda t: 100 + 5 * t))
+    for order_cost in (50, 1):
+        shop = SHOP | {"demand": lambda t: 100 + 5 * t, "unit_cost": 5, "order_cost": order_cost}
+        with pytest.warns(UserWarning, match=r"better than Custom\._floor allows"):
+            half = eoqlib.solve(Halved(**shop))
+        whole = eoqlib.solve(eoqlib.Custom(**shop))
+        assert (half.n, half.value) == pytest.approx((whole.n, whole.value / 2))

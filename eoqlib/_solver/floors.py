@@ -34,7 +34,7 @@ def has_its_own(model: Model) -> bool:
     return type(model)._floor not in (Model._floor, Custom._floor)
 
 
-def inherited(model: Model, shortest: Array, longest: Array) -> Values:
+def inherited(model: Model, shortest: Array, longest: Array) -> Array:
     """The library's floor, unless a subclass of a paper's model has changed the cash flows.
 
     A subclass of Custom keeps its floor until a policy contradicts it, because trying every n
@@ -42,11 +42,10 @@ def inherited(model: Model, shortest: Array, longest: Array) -> Values:
     """
     kind = type(model)
     paper = next(base for base in kind.__mro__ if base in floor.registry)
-    if not issubclass(paper, Model):
-        return -np.inf
-    has_changed = kind._flows is not paper._flows or kind._weights is not paper._weights
-    if has_changed and paper is not Custom:
-        return -np.inf
+    if issubclass(paper, Model) and paper is not Custom:
+        has_changed = kind._flows is not paper._flows or kind._weights is not paper._weights
+        if has_changed:
+            return np.full(longest.shape, -np.inf)
     return floor(model, shortest, longest)
 
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from eoqlib._custom import limits
 from eoqlib._custom.model import Custom
-from eoqlib._messages import Progress
-from eoqlib._numerics import Array, Values
+from eoqlib._messages import Progress, warn
+from eoqlib._numerics import Array
 from eoqlib._numerics.groups import members
 from eoqlib._numerics.minimise import minimise
 from eoqlib._solver import floors, walls
@@ -93,31 +93,41 @@ def has_policy(model: Model, k: float | None = None) -> bool:
 def _search(model: Model, count: int, k: float | None) -> tuple[Best, list[str]]:
     horizons = model.horizon * np.ones(count)
     shortest, longest = horizons / _BEYOND[:, None], horizons / _FIRST[:, None]
-
-    def search_above(floor: Values) -> tuple[Best, list[str]]:
-        return _Search(model, floor + np.zeros(longest.shape), k).run()
-
+    no_floor = np.full(longest.shape, -np.inf)
     if floors.has_its_own(model):
-        return search_above(model._floor(shortest, longest))
+        return _Search(model, model._floor(shortest, longest) + np.zeros(longest.shape), k).run()
     try:
-        return search_above(floors.inherited(model, shortest, longest))
+        return _Search(model, floors.inherited(model, shortest, longest), k).run()
     except _FloorContradicted:  # a subclass has changed something that the floor rests on
         if isinstance(model, Custom) and model._dated:
-            raise ValueError(
-                f"{type(model).__name__} has a policy that does better than Custom._floor allows, "
-                "and with functions of t it would take hours to try every n. Give the class a "
-                "_floor of its own, such as super()._floor(shortest, longest) less the most that "
-                "it saves, or compare the n that you care about with eoqlib.sweep"
-            ) from None
-        return search_above(-np.inf)
+            return _search_small_n(model, no_floor, k)
+        return _Search(model, no_floor, k).run()
+
+
+def _search_small_n(model: Custom, no_floor: Array, k: float | None) -> tuple[Best, list[str]]:
+    """Try every n until well past the best. Where cycles differ, all n would take hours."""
+    for most in (32, 128, 512, 2048, LIMIT):
+        best, reasons = _Search(model, no_floor, k, most).run()
+        if not reasons[0] and 2 * best.n[0] <= most:
+            break
+    warn(
+        f"{type(model).__name__} has a policy that does better than Custom._floor allows, so n "
+        "beyond twice the best was not ruled out. To be sure, give the class a _floor of its own, "
+        "such as super()._floor(shortest, longest) less the most that it saves"
+    )
+    return best, reasons
 
 
 class _Search:
-    """One search. ``floor`` has a row for each range, and a column for each scenario."""
+    """One search. ``floor`` has a row for each range, and a column for each scenario.
 
-    def __init__(self, model: Model, floor: Array, k: float | None) -> None:
+    Ranges that start beyond ``most`` cycles are not searched.
+    """
+
+    def __init__(self, model: Model, floor: Array, k: float | None, most: float = np.inf) -> None:
         self.model, self.k = model, model._only_k if k is None else k
         self.floor, self.count = floor.copy(), floor.shape[1]
+        self.is_too_far = _FIRST[:, None] > most
         #: The least loss that each scenario has reached so far.
         self.to_beat = np.full(self.count, np.inf)
         #: Limits may allow only a few n, so that infinite losses elsewhere say nothing of those.
@@ -137,7 +147,8 @@ class _Search:
     def _open(self) -> Array:
         """The ranges that may still hold a scenario's optimum."""
         is_ruled_out = self.floor > self.to_beat + 1e-12 * abs(self.to_beat)
-        return ~(is_ruled_out | (self.floor == np.inf) | self.overflows | self.too_many)
+        is_ruled_out |= (self.floor == np.inf) | self.is_too_far
+        return ~(is_ruled_out | self.overflows | self.too_many)
 
     def _guess(self) -> None:
         """Price a few policies, to have a loss to beat."""
