@@ -312,3 +312,10 @@ def test_credit_in_the_wrong_unit_gets_a_warning(period, rate):
             credit_period=period,
             interest_earned=rate,
         )
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_length_of_time_and_a_zero_that_is_written_get_no_warning():
+    plain = cost(shop(holding_cost=lambda age: age / 365))
+    assert cost(shop(holding_cost=lambda age, year=365: age / year)) == plain
+    assert cost(shop(holding_cost=lambda age, unit_cost: age / 365, unit_cost=0)) == plain

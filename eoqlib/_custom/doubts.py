@@ -12,7 +12,7 @@ from eoqlib._custom.survey import Survey
 from eoqlib._custom.terms import Terms
 from eoqlib.models._names import misspelling_of
 
-_WORDS_FOR_THE_DATE = ["time", "date", "hour", "day", "week", "month", "year"]
+_UNITS_OF_TIME = ["hour", "day", "week", "month", "year"]
 _SPOILING = ["deterioration_rate", "rented_deterioration_rate"]
 #: A keyword has an effect only if, from each of its lists, some other keyword is in use.
 _NEEDS = {
@@ -98,7 +98,10 @@ def _keywords_left_at_zero(function: Function, written: frozenset[str]) -> Itera
     for argument in function.arguments:
         is_zero = argument.source is Source.KEYWORD and argument.value == 0
         if is_zero and function.name in written and argument.name not in written:
-            yield f"{function.name} takes the model's {argument.name}, which is 0. Give it a value"
+            yield (
+                f"{function.name} takes the model's {argument.name}, which is 0 since it was not "
+                "given. Give it, even if you mean 0"
+            )
 
 
 def _is_off(name: str, offer: Offer) -> bool:
@@ -169,11 +172,17 @@ def _differs(other: Function, argument: Argument) -> bool:
     )
 
 
+def _looks_like_a_date(argument: Argument) -> bool:
+    """day=0 does, but year=365 is more likely to be a length of time."""
+    is_zero = argument.has_number_as_default and argument.default == 0
+    return argument.name in ("time", "date") or (argument.name in _UNITS_OF_TIME and is_zero)
+
+
 def _may_mean_time(function: Function, arguments: list[Argument]) -> Iterator[str]:
     """One warning for those of these arguments that keep a default, but may be meant to vary."""
     fixed = [a for a in arguments if a.source is Source.DEFAULT]
-    words_for_time = {*VARIABLES} if "t" in function.uses else {*VARIABLES, *_WORDS_FOR_THE_DATE}
-    suspects = [a for a in fixed if a.name in words_for_time]
+    is_undated = "t" not in function.uses
+    suspects = [a for a in fixed if a.name in VARIABLES or (is_undated and _looks_like_a_date(a))]
     if not suspects and not function.uses:
         # It is constant. If it starts with a default, as lambda x=0 does, any of them may be time.
         numbers = [a for a in fixed if a.has_number_as_default or a.default is None]
