@@ -208,13 +208,14 @@ def test_a_type_checker_sees_a_missing_argument(tmp_path):
 
 @pytest.mark.parametrize(
     "weights",
-    [lambda _, cycles: cycles.discounted(0), lambda _, cycles: cycles.total(np.ones_like)],
+    [
+        lambda _, cycles: cycles.discounted(0.02),
+        lambda _, cycles: cycles.total(lambda t: np.exp(-0.02 * t)),
+    ],
 )
-def test_one_array_in_place_of_a_tuple_is_refused(weights):
-    model = type("Slip", (Bakery,), {"_weights": weights})(**vars(bakery))
-    for use in (eoqlib.solve, eoqlib.free_schedule, lambda model: model.value(9, 0.75)):
-        with pytest.raises(TypeError, match="must return a tuple"):
-            use(model)
+def test_one_array_stands_for_a_tuple_of_one(weights):
+    best = eoqlib.solve(type("Slip", (Bakery,), {"_weights": weights})(**vars(bakery)))
+    assert (best.n, best.value) == pytest.approx((10, 36_808.25), abs=0.005)
 
 
 def test_a_model_with_one_k_is_solved_at_it_and_refuses_another():

@@ -1,8 +1,8 @@
 """A real shop's terms against known values, outside examples and closed forms."""
 
-import math
 import dataclasses
 import inspect
+import math
 import pickle
 
 import known_shops

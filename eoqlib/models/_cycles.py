@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.special import exprel
@@ -34,8 +35,7 @@ class Cycles:
             # Cycle numbers go on a new first axis. A run that has ended repeats its last date,
             # so that f is never asked about a date beyond it, and those terms are left out.
             j = np.arange(begin, min(begin + step, most)).reshape(-1, *[1] * self.length.ndim)
-            terms = f(self.first + np.minimum(j, last) * self.length)
-            refuse_one_array(terms, like=j, made_by="the function given to cycles.total")
+            terms = as_tuple(f(self.first + np.minimum(j, last) * self.length), like=j)
             inside = j < self.count
             totals = totals + np.array([(term * inside).sum(axis=0) for term in terms])
         return tuple(np.asarray(totals))
@@ -47,7 +47,8 @@ class Cycles:
         return self.total(f)
 
 
-def refuse_one_array(arrays: object, like: Array, made_by: str) -> None:
-    """One array in place of a tuple would be taken apart by its rows, and give a wrong answer."""
+def as_tuple(arrays: Any, like: Array) -> Any:
+    """One array stands for a tuple of one. Taken apart by its rows, it would give wrong sums."""
     if isinstance(arrays, np.ndarray | float) and np.ndim(arrays) <= np.ndim(like):
-        raise TypeError(f"{made_by} must return a tuple. For one array x, return (x,)")
+        return (arrays,)
+    return arrays

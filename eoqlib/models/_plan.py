@@ -9,7 +9,7 @@ import numpy as np
 
 from eoqlib._numerics import Array
 from eoqlib.models._contract import Contract, Flows, Weights
-from eoqlib.models._cycles import Cycles, refuse_one_array
+from eoqlib.models._cycles import Cycles, as_tuple
 
 _ROWS = 1024  # of a plan, held at once
 _POLICIES = 8192  # pairs of n and k, priced at once
@@ -63,9 +63,7 @@ class Plan:
 
 
 def _weights(model: Contract, cycles: Cycles) -> Weights:
-    weights = model._weights(cycles)
-    refuse_one_array(weights, like=cycles.length, made_by=f"{type(model).__name__}._weights")
-    return weights
+    return as_tuple(model._weights(cycles), like=cycles.length)
 
 
 def _added(flows: Flows, more: Flows) -> Flows:
