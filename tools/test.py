@@ -36,7 +36,8 @@ def everything() -> None:
     """
     workers = (os.cpu_count() or 1) + 1  # some tests wait for a browser, a download or a clock
     pool = f"-n {workers} --dist loadfile --no-loadscope-reorder"
-    check(f"pytest {pool} -ra --nbval --nbval-current-env book tests", *_EXAMPLES)
+    notebooks = "--nbval --nbval-current-env --ignore tests/data"  # those are students', not ours
+    check(f"pytest {pool} {notebooks} -ra book tests", *_EXAMPLES)
 
 
 def main() -> None:
