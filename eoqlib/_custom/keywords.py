@@ -22,13 +22,7 @@ from eoqlib._custom.shop_keywords import (
 from eoqlib._custom.survey import Rates, Survey
 from eoqlib._custom.terms import Terms, refuse_unsupported
 from eoqlib.models._base import DEMAND, PER_UNIT, PER_UNIT_TIME, RATE, Model
-from eoqlib.models._parameters import (
-    ANY,
-    check_names,
-    declared,
-    parameter,
-    record,
-)
+from eoqlib.models._parameters import ANY, check_names, declared, parameter, record
 
 # The names that replace is changing, while it makes a copy.
 _replacing: ContextVar[frozenset[str] | None] = ContextVar("replacing", default=None)
