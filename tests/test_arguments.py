@@ -148,7 +148,7 @@ def test_a_misspelt_argument():
 
 
 def test_every_argument_that_may_be_time_is_named():
-    warned("arguments base and m", demand=lambda base=100, m=0: base + 50 * m)
+    warned("arguments base and m always", demand=lambda base=100, m=0: base + 50 * m)
 
 
 def test_a_function_cannot_ask_for_another():

@@ -147,11 +147,12 @@ def test_any_other_subclass_has_the_new_keywords(slots):
 
 
 def test_a_keyword_that_a_subclass_has_taken_is_refused():
-    with pytest.warns(UserWarning, match="its own shelf_life"):
+    with pytest.warns(UserWarning, match="its own shelf_life") as said:
 
         class Milk(eoqlib.Custom):
             shelf_life = 1
 
+    assert [warning.filename for warning in said] == [__file__]
     with pytest.raises(TypeError, match="Milk has no parameter 'shelf_life'"):
         Milk(**SHOP, shelf_life=1)
 
