@@ -36,7 +36,7 @@ def value_label(model: eoqlib.Model) -> str:
 
 def stock(path: pd.DataFrame, until: float | None = None, ax: Axes | None = None) -> Axes:
     """The path from :func:`eoqlib.simulate`, up to a date: stock above zero, backlog below."""
-    ax = axes("time (years)", "units", ax)
+    ax = axes("time (years)", "inventory level", ax)
     shown = path if until is None else path[path.time <= until * (1 + 1e-9)]
     t, q = shown.time, shown.stock
     ax.fill_between(t, q.clip(lower=0), color=SKY, alpha=0.4, lw=0, label="stock")

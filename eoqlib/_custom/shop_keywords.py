@@ -36,9 +36,7 @@ class ShopKeywords:
 
     price: float | None = optional("v", "selling price, which makes the value a profit", PER_UNIT)
     credit_period: float = parameter("M", "age at which a bill falls due", "time", default=0.0)
-    interest_earned: float = parameter(
-        "I_e", "interest on takings until the bill is due", RATE, default=0.0
-    )
+    interest_earned: float = parameter("I_e", "interest earned on revenue", RATE, default=0.0)
     interest_charged: float = parameter(
         "I_c", "interest on the cost of stock after the bill is due", RATE, default=0.0
     )
@@ -61,7 +59,7 @@ class ShopKeywords:
         "h_r", "holding cost in the rented store, if it differs", PER_UNIT_TIME, OF_TIME
     )
     rented_deterioration_rate: Formula | None = optional(
-        "θ_r", "rate of spoiling in the rented store, if it differs", RATE, OF_TIME
+        "θ_r", "deterioration rate in the rented warehouse, if it differs", RATE, OF_TIME
     )
     shelf_life: float | None = optional("L", "greatest age of any stock", "time", POSITIVE)
     min_order: float | None = optional("Q_min", "least lot", "units")

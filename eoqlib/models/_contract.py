@@ -21,8 +21,8 @@ class Contract(Checked, ABC):
     treat them element by element, as they do T and k.
     """
 
-    horizon: float = parameter("H", "length of the plan", "time", POSITIVE)
-    order_cost: float = parameter("A", "cost of placing one order", "money", POSITIVE)
+    horizon: float = parameter("H", "planning horizon", "time", POSITIVE)
+    order_cost: float = parameter("A", "ordering cost, for each order", "money", POSITIVE)
     unit_cost: float = parameter("p", "purchase cost", "money/unit")
 
     @abstractmethod

@@ -11,7 +11,7 @@ from eoqlib.models._parameters import ANY, parameter, record
 class NetRateModel(Model):
     """Every cycle is a copy of the first, and a closing order fills the last backlog."""
 
-    net_discount_rate: float = parameter("R", "discount rate less inflation", RATE, ANY)
+    net_discount_rate: float = parameter("R", "discount rate net of inflation", RATE, ANY)
 
     _closing_order: ClassVar[bool] = True
 

@@ -26,7 +26,7 @@ class MehtaShah(TwoRateModel):
 
     base_demand: float = parameter("a", "demand at time 0", DEMAND, POSITIVE)
     demand_growth: float = parameter("b", "growth rate of demand", RATE, ANY)
-    deterioration_rate: float = parameter("θ", "rate at which stock spoils", RATE)
+    deterioration_rate: float = parameter("θ", "deterioration rate", RATE)
 
     _full_last_cycle: ClassVar[bool] = True
 

@@ -21,14 +21,14 @@ class Rajoria(NetRateModel):
     """
 
     unit_cost: float = parameter("C", "purchase cost", PER_UNIT)
-    base_demand: float = parameter("α", "demand with an empty shelf", DEMAND, POSITIVE)
-    stock_sensitivity: float = parameter("β", "extra demand per unit in stock", RATE)
+    base_demand: float = parameter("α", "demand with no inventory", DEMAND, POSITIVE)
+    stock_sensitivity: float = parameter("β", "extra demand per unit of inventory", RATE)
     demand_trend: float = parameter("γ", "rise of demand within a cycle", "units/time²")
-    deterioration_rate: float = parameter("a", "rate at which new stock spoils", RATE)
+    deterioration_rate: float = parameter("a", "deterioration rate of new stock", RATE)
     deterioration_trend: float = parameter("b", "rise of that rate with age", "1/time²")
-    impatience: float = parameter("δ", "how fast a longer wait loses customers", RATE)
-    holding_cost: float = parameter("C_h", "cost of holding stock", PER_UNIT_TIME)
-    shortage_cost: float = parameter("C_s", "cost of a waiting backorder", PER_UNIT_TIME)
+    impatience: float = parameter("δ", "backlogging parameter", RATE)
+    holding_cost: float = parameter("C_h", "holding cost", PER_UNIT_TIME)
+    shortage_cost: float = parameter("C_s", "shortage cost of a backorder", PER_UNIT_TIME)
     lost_sale_cost: float = parameter("C_o", "cost of a lost sale", PER_UNIT)
 
     def _in_stock(self, x: Array) -> tuple[Array, Array]:

@@ -27,7 +27,7 @@ class RoyChaudhuri(TwoRateModel):
 
     demand_scale: float = parameter("α", "demand with one unit in stock", DEMAND, POSITIVE)
     stock_elasticity: float = parameter("β", "elasticity of demand to stock", "none", BELOW_ONE)
-    shortage_demand: float = parameter("D", "demand while out of stock", DEMAND, POSITIVE)
+    shortage_demand: float = parameter("D", "demand during a stockout", DEMAND, POSITIVE)
 
     _shortage_first: ClassVar[bool] = True
 

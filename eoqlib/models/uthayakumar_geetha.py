@@ -19,13 +19,13 @@ class UthayakumarGeetha(NetRateModel):
     11038.8361
     """
 
-    base_demand: float = parameter("a", "demand with an empty shelf", DEMAND, POSITIVE)
-    stock_sensitivity: float = parameter("b", "extra demand per unit in stock", RATE)
-    deterioration_rate: float = parameter("θ", "rate at which stock spoils once it starts", RATE)
-    fresh_time: float = parameter("t_d", "time after delivery before spoiling starts", "time")
-    backlog_fraction: float = parameter("δ", "share of unmet demand that waits", "share", SHARE)
-    holding_cost: float = parameter("h", "cost of holding stock", PER_UNIT_TIME)
-    shortage_cost: float = parameter("s", "cost of a waiting backorder", PER_UNIT_TIME)
+    base_demand: float = parameter("a", "demand with no inventory", DEMAND, POSITIVE)
+    stock_sensitivity: float = parameter("b", "extra demand per unit of inventory", RATE)
+    deterioration_rate: float = parameter("θ", "deterioration rate, after the fresh time", RATE)
+    fresh_time: float = parameter("t_d", "time before deterioration starts", "time")
+    backlog_fraction: float = parameter("δ", "fraction of shortages backlogged", "share", SHARE)
+    holding_cost: float = parameter("h", "holding cost", PER_UNIT_TIME)
+    shortage_cost: float = parameter("s", "shortage cost of a backorder", PER_UNIT_TIME)
     lost_sale_cost: float = parameter("π", "cost of a lost sale", PER_UNIT)
 
     def _stock(self, fresh: Array, stale: Array) -> tuple[Array, Array]:
