@@ -1,4 +1,4 @@
-"""Models of ordering stock under inflation, your own too, and an audit of five papers."""
+"""Inventory (EOQ) models under inflation, your own too, and an audit of five papers."""
 
 from eoqlib import _moved  # noqa: F401
 from eoqlib._custom.model import Custom
@@ -19,8 +19,9 @@ from eoqlib.models.roy_chaudhuri import RoyChaudhuri
 from eoqlib.models.stochastic_inflation import StochasticInflation
 from eoqlib.models.uthayakumar_geetha import UthayakumarGeetha
 from eoqlib.papers._audit import audit
+from eoqlib.papers._check import TableCheck, check_table
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "Choice",
@@ -37,9 +38,11 @@ __all__ = [
     "Solution",
     "SteadySolution",
     "StochasticInflation",
+    "TableCheck",
     "Uniform",
     "UthayakumarGeetha",
     "audit",
+    "check_table",
     "choose",
     "classic_eoq",
     "example",

@@ -173,3 +173,11 @@ def compare(paper: str, name: str | Iterable[str], fold: bool | None = None) -> 
     """
     tables = [name] if isinstance(name, str) else list(name)
     return _Html(_comparison.html(paper, tables, fold=bool(fold)))
+
+
+def unmatched(paper: str, tables: str = "") -> object:
+    """Every printed number that is not a match, beside the computed one, from the audit.
+
+    It takes the tables whose names contain ``tables``.
+    """
+    return _Html(_comparison.unmatched(paper, tables))

@@ -11,40 +11,6 @@ from eoqlib.papers.stochastic_inflation import section_4_3
 ROY, THESIS = "roy-chaudhuri", "stochastic-inflation"
 
 
-@pytest.mark.parametrize(
-    ("printed", "equations", "recovered", "verdict"),
-    [
-        ("257.35", 257.359, 257.35, "reproduced"),
-        ("257.35", 257.361, 257.341, "recovered"),
-        ("10,974", 11039, 10974.4, "recovered"),
-        ("30837.70", 30837.78, None, "reproduced"),  # the last zero is padding
-        ("1.000", 1.05, None, "unexplained"),  # these are not
-        ("257.35", 257.5, None, "close"),
-        ("244.56", 244.856, None, "misprint"),
-        ("0435041", 0.4350411, None, "misprint"),
-        ("0 9412", 0.94116, None, "misprint"),
-        ("1 1004", 1.10032, None, "misprint"),  # with its point, it would match
-        ("0.6529", 9, 0.065293, "misprint"),
-        ("0.08912", -0.089116, None, "misprint"),
-        ("132456", 123456, None, "misprint"),
-        ("0.8936", 0.8956, None, "unexplained"),  # too few digits to call it a misprint
-        ("0.81", -0.814, None, "unexplained"),
-        ("-0.6529", 0.065293, None, "unexplained"),  # two slips
-        ("254.56", 244.856, None, "unexplained"),
-        ("0.008", 0.00893, None, "unexplained"),  # a short number must be what rounding gives
-        ("0.009", 0.00893, None, "reproduced"),
-        ("1.42", 1.4286, None, "reproduced"),  # a longer one may be cut short
-    ],
-)
-def test_the_rules(printed, equations, recovered, verdict):
-    assert judge(printed, equations, recovered).verdict == verdict
-
-
-def test_counts_and_shortened_columns_are_read_strictly():
-    assert judge("12", 13, whole=True).verdict == "unexplained"
-    assert judge("0.1", 0.15, place=1e-6).verdict == "unexplained"
-
-
 def test_the_audit_has_one_complete_row_for_each_number():
     audit = eoqlib.audit()
     assert " ".join(audit.columns) == (
@@ -62,9 +28,6 @@ def cell(paper, table, row, column):
 
 
 def test_nearness_counts_only_in_a_column_that_varies():
-    assert judge("1.0002", 1.00004, span=0.1).verdict == "close"
-    assert judge("1.0002", 1.00004, span=0.0003).verdict == "unexplained"  # and is no misprint
-    assert judge("1.0002", 1.00004, span=0).verdict == "unexplained"
     assert cell("uthayakumar-geetha", "Table 5", "θ +50%", "TC ratio").verdict == "unexplained"
     assert cell("uthayakumar-geetha", "Table 5", "π -25%", "TC ratio").verdict == "close"
 

@@ -10,7 +10,7 @@ import pytest
 
 import eoqlib
 from eoqlib import plots
-from eoqlib.papers._comparison import COLOURS
+from eoqlib.papers._marks import COLOURS
 
 shop = eoqlib.example("uthayakumar-geetha-1")
 trader = eoqlib.example("stochastic-inflation-4.2.1")

@@ -9,8 +9,8 @@ from tools.commands import run
 
 _EXAMPLES = ["eoqlib", "README.md"]  # whose examples are run as tests
 _TOPICS = (
-    "arguments bad_input choose custom examples extending inflation numerics properties released "
-    "schedule shop_values steady tables"
+    "arguments bad_input check_table choose custom examples extending inflation numerics "
+    "properties released schedule shop_values steady tables"
 )
 #: The tests that need no notebook, site, browser or grader.
 LIBRARY = [*(f"tests/test_{topic}.py" for topic in _TOPICS.split()), *_EXAMPLES]

@@ -2,15 +2,16 @@
 
 from collections.abc import Mapping
 from functools import cache
-from math import inf
+from math import log10
 from typing import TypeAlias
 
 import pandas as pd
 
 from eoqlib.papers import PAPERS
+from eoqlib.papers._check import check_table
 from eoqlib.papers._independence import dependence, formulas
-from eoqlib.papers._paper import Alter, Formula, Paper, Row, Shown
-from eoqlib.papers._verdicts import Judgement, judge, matches, parse
+from eoqlib.papers._paper import Alter, Formula, Numbers, Paper, Row, Shown
+from eoqlib.papers._verdicts import VERDICTS, Judgement, matches, parse
 
 Labels: TypeAlias = tuple[str, str]  # a table, and one of its rows
 
@@ -68,17 +69,10 @@ def recomputed(name: str, *alter: Alter) -> dict[Labels, Row]:
 def judged(paper: Paper, numbers: pd.DataFrame, rows: Mapping[Labels, Row]) -> pd.DataFrame:
     """A table like ``paper.numbers()``, with each number's computed value, verdict and reason."""
     shown, found = _by_row(numbers), []
-    for table, label, column, printed, span in numbers.assign(span=_spans(numbers)).to_numpy():
+    checked = {table: _checked(table, shown, rows) for table in numbers.table.unique()}
+    for table, label, column, printed in numbers.to_numpy():
         row = rows[table, label]
-        computed, verdict, reason = judge(
-            printed,
-            row.printed[column],
-            row.recovered.get(column),
-            row.how + _fitted(row.fitted.get(column)),
-            whole=column == "n",
-            place=row.last_place.get(column),
-            span=span,
-        )
+        computed, verdict, reason = _weighed(printed, column, row, *checked[table][label, column])
         if verdict == "misprint":
             follows = formulas(paper.stated(table, label).horizon, label, row)
             if user := _computed_from(column, computed, shown[table, label], follows):
@@ -86,7 +80,49 @@ def judged(paper: Paper, numbers: pd.DataFrame, rows: Mapping[Labels, Row]) -> p
                 reason += f", but is no misprint: the row's {user} follows from it as printed"
         reason += _fitted(row.supplied.get(column))
         found.append((paper.name, table, label, column, printed, computed, verdict, reason))
-    return pd.DataFrame(found, columns=["paper", *numbers.columns, *Judgement._fields])
+    return pd.DataFrame(found, columns=["paper", *numbers.columns, "computed", "verdict", "reason"])
+
+
+def _checked(
+    table: str, shown: Mapping[Labels, Shown], rows: Mapping[Labels, Row]
+) -> dict[tuple[str, str], tuple[Judgement, Judgement]]:
+    """By row and column, a table's verdicts against its equations and its recovered calculation."""
+    labels = [label for name, label in shown if name == table]
+    index = pd.MultiIndex.from_tuples([(label.split()[0], label) for label in labels])
+    printed = pd.DataFrame([shown[table, label] for label in labels], index)
+    again = [rows[table, label] for label in labels]
+    decimals = {column: round(-log10(place)) for column, place in again[0].last_place.items()}
+
+    def against(reading: list[Numbers]) -> Mapping[tuple[int, int], Judgement]:
+        computed = pd.DataFrame(reading, index, printed.columns)
+        return check_table(printed, computed, decimals=decimals)._judgements
+
+    equations = against([dict(row.printed) for row in again])
+    recovered = against([{**row.printed, **row.recovered} for row in again])
+    return {
+        (labels[i], printed.columns[j]): (equations[i, j], recovered[i, j]) for i, j in equations
+    }
+
+
+def _weighed(
+    printed: str, column: str, row: Row, equations: Judgement, recovered: Judgement
+) -> tuple[float, str, str]:
+    """The computed number, the verdict and the reason of the reading that does better."""
+    by_equations = row.printed[column], equations.verdict
+    said = f"{equations.relation} the printed equations"
+    if column not in row.recovered:
+        if row.how and equations.verdict == "unexplained":
+            said += "; the recovered calculation only takes it as input"
+        return *by_equations, said
+    lead = VERDICTS.index(recovered.verdict) - VERDICTS.index(equations.verdict)
+    if equations.verdict == recovered.verdict == "close":
+        gaps = [abs(reading[column] - parse(printed)) for reading in (row.printed, row.recovered)]
+        lead = int(gaps[0] <= gaps[1])
+    if equations.verdict == "reproduced" or lead > 0:
+        return *by_equations, said
+    how = row.how + _fitted(row.fitted.get(column))
+    verdict = "recovered" if recovered.verdict == "reproduced" else recovered.verdict
+    return row.recovered[column], verdict, f"{recovered.relation} the recovered calculation ({how})"
 
 
 def _by_row(numbers: pd.DataFrame) -> dict[Labels, Shown]:
@@ -98,14 +134,6 @@ def _by_row(numbers: pd.DataFrame) -> dict[Labels, Shown]:
 
 def _fitted(what: str | None) -> str:
     return f"; {what} (fitted)" if what else ""
-
-
-def _spans(numbers: pd.DataFrame) -> "pd.Series[float]":
-    """How much each number's column varies, over the table's rows that change the same thing."""
-    changed = numbers.row.str.split().str[0]
-    column = numbers.printed.map(parse).groupby([numbers.table, numbers.column, changed])
-    spans = column.transform("max") - column.transform("min")
-    return spans.where(column.transform("count") > 1, inf)
 
 
 def _computed_from(

@@ -1,40 +1,28 @@
-"""The HTML of a paper's tables in its own layout, once for each reading of them.
-
-Each reading is a folding box, and colours are inline, since JupyterLab drops styles and scripts.
-The site turns the boxes into one switch.
-"""
+"""The HTML of a paper's tables in its own layout, once for each reading of them."""
 
 import re
 from collections.abc import Iterator, Mapping
 from html import escape
 from itertools import groupby
-from math import floor, log10
+from math import floor, isnan, log10
 from statistics import median
 from typing import Any
+from unicodedata import normalize
 
 import pandas as pd
 
 from eoqlib import _html
-from eoqlib.papers import PAPERS
-from eoqlib.papers._audit import recomputed
+from eoqlib.papers import PAPERS, _marks
+from eoqlib.papers._audit import audit, recomputed
 from eoqlib.papers._layouts import layout
 from eoqlib.papers._readings import cells, parameter_names, readings
-from eoqlib.papers._verdicts import VERDICTS, last_place, matches, parse
+from eoqlib.papers._verdicts import MATCHES, VERDICTS, last_place, matches, parse
 
-MARKS = {"reproduced": "", "recovered": "†", "close": "≈", "misprint": "‡", "unexplained": "?"}
-#: From the Okabe-Ito palette, as red, green and blue.
-COLOURS = {
-    "reproduced": (0, 158, 115),
-    "recovered": (86, 180, 233),
-    "close": (204, 121, 167),
-    "misprint": (240, 228, 66),
-    "unexplained": (213, 94, 0),
-}
 _MEANINGS = {
     "reproduced": "the paper's equations give it",
     "recovered": "another calculation gives it",
-    "close": "nearly matched",
-    "misprint": "one slip from a match",
+    "close": "a calculation comes within 0.1%",
+    "misprint": "one slip, such as a digit, spoils a match",
     "unexplained": "we found nothing that gives it",
 }
 _STAR = '<span style="display:inline-block;width:0">*</span>'  # so that the digits stay in line
@@ -55,44 +43,68 @@ def html(paper: str, tables: list[str], *, fold: bool) -> str:
             continue
         grids = [_Grid(part, reading) for part in parts]
         key = _key(pd.concat(parts)) if reading == "printed" else key
+        if any(grid.starred for grid in grids):
+            whose = "the paper's optimum" if reading == "printed" else "the row of least cost"
+            key += f" Stars mark {whose}."
+        elif any("*" in heading for grid in grids for heading in grid.layout.headings.values()):
+            key += " A star on a heading means the optimal value."
         notes = " ".join(dict.fromkeys(note for grid in grids for note in grid.notes()))
-        boxes.append(
-            f'<details class="eoq-reading"{" open" * (reading == "printed" and not fold)}>'
-            f"<summary>{title}</summary>"
-            f'<p class="eoq-key">{key}</p>{_side_by_side([grid.html() for grid in grids])}'
-            + (f'<p class="eoq-key">{notes}</p>' if notes else "")
-            + "</details>"
-        )
+        shown, is_open = [grid.html() for grid in grids], reading == "printed" and not fold
+        boxes.append(_marks.reading(title, key, shown, notes, is_open=is_open))
     return f'<div class="eoq-compare">{"".join(boxes)}</div>'
 
 
-def _side_by_side(tables: list[str]) -> str:
-    style = "display:flex;flex-wrap:wrap;align-items:flex-start"
-    return f'<div class="eoq-grids" style="{style}">{"".join(tables)}</div>'
-
-
-def _tint(verdict: str) -> str:
-    """Faint enough to read through, on a light page or a dark one."""
-    return 'style="background-color:rgba({},{},{},0.22)"'.format(*COLOURS[verdict])
-
-
 def _key(numbers: pd.DataFrame) -> str:
-    entries = (
-        f"<span {_tint(v)}>{f'{MARKS[v]} {v}'.strip()}</span>: {_MEANINGS[v]}."
-        for v in VERDICTS
-        if v in set(numbers.verdict)
+    found = set(numbers.verdict)
+    return " ".join(f"{_marks.swatch(v)}: {_MEANINGS[v]}." for v in VERDICTS if v in found)
+
+
+def unmatched(paper: str, tables: str) -> str:
+    """Every number that is not a match, beside the computed one, with a list for each table."""
+    numbers = audit(paper)
+    left = numbers[numbers.table.str.contains(tables, regex=False) & ~numbers.verdict.isin(MATCHES)]
+    lists = []
+    for table, part in left.groupby("table", sort=False):
+        lines = "\n".join(map(_listed, part.to_dict("records")))
+        headings = ["row", "column", "printed", "computed", "verdict"]
+        lists.append(_table(escape(str(table)), headings, [f"<tbody>{lines}</tbody>"]))
+    return f'<div class="eoq-unmatched">{"".join(lists)}</div>'
+
+
+def _listed(cell: Mapping[Any, Any]) -> str:
+    """One line of such a list. Its reason leaves out how the recovered calculation works."""
+    reason, printed = cell["reason"], cell["printed"]
+    why = re.split(r" \(|;", reason)[0] + " (fitted)" * ("(fitted" in reason)
+    why += "".join(re.findall(", but is no misprint[^;]*", reason))
+    why = ". ".join(filter(None, [f"{cell['verdict']}: {why}", cell["refutation"]]))
+    places = max(len(printed.partition(".")[2]), 1 - floor(log10(abs(cell["computed"]) or 1))) + 1
+    if isnan(parse(printed)):  # its decimal point is lost
+        places = len(printed)
+    computed = f"{cell['computed']:z.{0 if cell['column'] == 'n' else places}f}"
+    heading = layout(cell["paper"], cell["table"]).headings.get(cell["column"], cell["column"])
+    number = f"{_marks.mark(cell['verdict'])}{escape(printed)}"
+    return (
+        f'<tr><th scope="row">{_html.text(cell["row"].replace(" -", " −"))}</th>'
+        f"<td>{_html.text(heading)}</td>"
+        f'<td class="eoq-number" data-listed="{_name(cell)}" {_marks.tint(cell["verdict"])}>'
+        f'{number}</td><td class="eoq-number">{computed}</td><td>{_html.text(why)}</td></tr>'
     )
-    return " ".join(entries)
+
+
+def _name(cell: Mapping[Any, Any]) -> str:
+    """A name for a printed number, by which the site links its table and its evidence."""
+    text = f"{cell['table']} {cell['row'].replace(' +', ' up').replace(' -', ' down')}"
+    return re.sub(r"[^\w.]+", "-", normalize("NFKC", f"{text} {cell['column']}"))
 
 
 class _Grid:
     """One reading of one table."""
 
-    def __init__(self, audit: pd.DataFrame, reading: str) -> None:
-        self.paper, self.table, self.reading = audit.paper.iloc[0], audit.table.iloc[0], reading
+    def __init__(self, part: pd.DataFrame, reading: str) -> None:
+        self.paper, self.table, self.reading = part.paper.iloc[0], part.table.iloc[0], reading
         self.layout = layout(self.paper, self.table)
-        self.labels, self.columns = list(audit.row.unique()), list(audit.column.unique())
-        self.printed = {(cell["row"], cell["column"]): cell for cell in audit.to_dict("records")}
+        self.labels, self.columns = list(part.row.unique()), list(part.column.unique())
+        self.printed = {(cell["row"], cell["column"]): cell for cell in part.to_dict("records")}
         self.rows = {x: recomputed(self.paper)[self.table, x] for x in self.labels}
         self.numbers = {
             x: readings(self.paper, self.table)[x].get(reading, {}) for x in self.labels
@@ -107,7 +119,7 @@ class _Grid:
             return self._across(caption, groups)
         if self.layout.settings == "blocks":
             blocks = [self._down(self._varied(x), {x: rows}) for x, rows in groups.items()]
-            return f"<div><p>{caption}</p>{_side_by_side(blocks)}</div>"
+            return f"<div><p>{caption}</p>{_marks.side_by_side(blocks)}</div>"
         if len(groups) == 1 and (varied := self._varied(*groups)):
             caption += f": {varied}"
         return self._down(caption, groups)
@@ -210,9 +222,9 @@ def _marked(cell: Mapping[Any, Any]) -> str:
     """A printed number, with the colour and the mark of its verdict."""
     verdict = cell["verdict"]
     why = ". ".join(filter(None, [f"{verdict}: {cell['reason']}", cell["refutation"]]))
-    mark = f"<sup>{MARKS[verdict]}\xa0</sup>" if MARKS[verdict] else ""
-    about = f'class="eoq-number" title="{escape(why)}" {_tint(verdict)}'
-    return f"<td {about}>{mark}{escape(cell['printed'])}</td>"
+    name = "" if verdict in MATCHES else f' data-marked="{_name(cell)}"'
+    about = f'class="eoq-number"{name} title="{escape(why)}" {_marks.tint(verdict)}'
+    return f"<td {about}>{_marks.mark(verdict)}{escape(cell['printed'])}</td>"
 
 
 def _body(lines: list[str], symbol: str) -> str:

@@ -1,5 +1,6 @@
 """What the audit needs from a paper, and the tools that the five papers' modules share."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
@@ -95,6 +96,24 @@ class Paper:
         """Every result number, as a string exactly as printed: table, row, column, printed."""
         return _read(self.name).copy()
 
+    def table(self, name: str) -> pd.DataFrame:
+        """One table's numbers as text, in the form that :func:`eoqlib.check_table` takes.
+
+        If each row sets a parameter, the index holds that parameter's value, or its change in
+        percent. If the rows set several, the index starts with the parameter's name.
+
+        >>> eoqlib.papers.PAPERS["uthayakumar-geetha"].table("Table 3").loc["fresh_time"].TC.iloc[0]
+        '10981'
+        """
+        numbers = self.numbers()
+        cells = numbers[numbers.table == name]
+        if cells.empty:
+            known = ", ".join(numbers.table.unique())
+            raise ValueError(f"{self.name} has no {name!r}; it has {known}")
+        labels = list(cells.row.unique())
+        table = pd.DataFrame([self.shown(name, label) for label in labels])
+        return table.set_axis(_settings(labels, type(self.stated(name, "base"))))
+
     def shown(self, table: str, row: str) -> Shown:
         """The numbers of one row, by column."""
         numbers = self.numbers()
@@ -117,6 +136,20 @@ class Paper:
 def _read(name: str) -> pd.DataFrame:
     with (files(__package__) / "data" / f"{name}.csv").open(encoding="utf-8") as file:
         return pd.read_csv(file, dtype=str, keep_default_na=False)
+
+
+def _settings(labels: list[str], kind: type[Model]) -> "pd.Index[Any]":
+    """Row labels such as "θ = 0.04" and "A +50%" as names and numbers, if all are of that form."""
+    words = [label.replace(" = ", " ").split() for label in labels]
+    if not all(re.search(" = |%$", label) for label in labels):
+        return pd.Index(labels, name="row")
+    known = {p.symbol: name for name, p in declared(kind).items()}
+    names = [known.get(symbol, symbol) for symbol, _ in words]
+    values = pd.to_numeric(pd.Series([setting.rstrip("%") for _, setting in words]))
+    if len(set(names)) == 1:
+        return pd.Index(values, name=names[0])
+    levels = ["parameter", "percent" if labels[0].endswith("%") else "value"]
+    return pd.MultiIndex.from_arrays([names, values], names=levels)
 
 
 def unchanged(model: M) -> M:

@@ -1,4 +1,4 @@
-"""The rules that turn a printed number and its computed counterparts into a verdict."""
+"""The rules that turn one printed number and its computed counterpart into a verdict."""
 
 import re
 from decimal import Decimal
@@ -13,67 +13,80 @@ _CLOSE_TO_SPAN = 0.1  # of the distance from the least number in its column to t
 _EVIDENCE = 4  # digits that must agree before a difference is called a misprint
 _UNPADDED = 5  # zeros after the decimal point, beyond this many significant digits, are padding
 
+_PRINTED = re.compile(
+    r"""(?P<sign>[-+−–]?)\s?
+    (?P<digits>
+        (?: [1-9]\d{0,2}(?:,\d{2,3})*,\d{3}  # 30,837, or 10,34,564 as in India
+          | [1-9]\d{0,2}(?:\s\d{3})+         # 30 837
+          | \d+
+        )(?:\.\d*)?
+      | \.\d+
+      | (?P<pointless>\d+\s\d+)              # 0 9412, whose decimal point is lost
+    )
+    (?:[eE](?P<power>[-+−]?\d{1,3}))?
+    [\s%*∗]*""",
+    re.VERBOSE,
+)
+
 
 class Judgement(NamedTuple):
-    computed: float
     verdict: str
-    reason: str
+    #: How the printed number stands to a calculation, in words that its name can follow.
+    relation: str
 
 
-def judge(
-    printed: str,
-    equations: float,
-    recovered: float | None = None,
-    how: str = "",
-    *,
-    whole: bool = False,
-    place: float | None = None,
-    span: float = inf,
-) -> Judgement:
+def judge(printed: str, computed: float, *, place: float = inf, span: float = inf) -> Judgement:
     """The first verdict whose rule holds.
 
-    ``whole`` marks a count, which must match exactly. ``place`` is the last place of a column
-    that drops trailing zeros, so that its "0.1" is read as 0.100000. ``span`` is how much the
-    number's column varies: where that is little, being near a number proves little.
+    ``place`` is the last place of a column that drops trailing zeros, so that its "0.1" is read as
+    0.100000. ``span`` is how much the number's column varies: where that is little, being near a
+    number proves little.
     """
-    readings = [("reproduced", equations, "the printed equations")]
-    if recovered is not None:
-        readings.append(("recovered", recovered, f"the recovered calculation ({how})"))
+    if matches(printed, computed, place):
+        return Judgement("reproduced", "given by")
     number = parse(printed)
-    for verdict, computed, source in readings:
-        if computed == number if whole else matches(printed, computed, place):
-            return Judgement(computed, verdict, f"given by {source}")
-    _, computed, source = min(readings, key=lambda reading: abs(reading[1] - number))
-    if not whole and abs(computed - number) <= min(_CLOSE * abs(number), _CLOSE_TO_SPAN * span):
-        return Judgement(computed, "close", f"within 0.1% of {source}")
-    for _, computed, source in reversed(readings):
-        if slip := _slip(printed, computed, span):
-            return Judgement(computed, "misprint", f"differs by {slip} from {source}")
-    _, computed, source = readings[-1]
-    reason = f"not given by {source}"
-    if how and recovered is None:
-        reason += "; the recovered calculation only takes it as input"
-    return Judgement(computed, "unexplained", reason)
+    if abs(computed - number) <= min(_CLOSE * abs(number), _CLOSE_TO_SPAN * span):
+        return Judgement("close", "within 0.1% of")
+    if slip := _slip(printed, computed, span):
+        return Judgement("misprint", f"differs by {slip} from")
+    return Judgement("unexplained", "not given by")
 
 
 def matches(printed: str, computed: float, place: float | None = None) -> bool:
     """Whether two numbers agree to one unit of the last printed digit.
 
-    In a number of one or two digits that unit is over 1%, so it must be what rounding gives.
+    In a number of one or two digits that unit is over 1%, so it must be what rounding gives. Two
+    whole numbers, such as two counts of cycles, must be equal.
     """
-    number, unit = parse(printed), min(last_place(printed), place or 1.0)
+    number, unit = parse(printed), min(last_place(printed), place or inf)
+    if unit == 1 and "." not in printed and float(computed).is_integer():
+        return computed == number
     tolerance = unit / 2 if abs(number) < 99.5 * unit else unit
     return abs(computed - number) <= tolerance * (1 + 1e-9)
 
 
+def is_number(printed: str) -> bool:
+    """Whether this is a number as papers print them, with any star or percent sign after it."""
+    return bool(_PRINTED.fullmatch(printed.strip()))
+
+
+def _read(printed: str) -> tuple[str, int]:
+    """The sign, digits and decimal point in their plainest form, and the power of ten."""
+    parts = _PRINTED.fullmatch(printed.strip())
+    if not parts:
+        raise ValueError(f"cannot read {printed!r} as a number")
+    digits = parts["pointless"] or re.sub(r"[,\s]", "", parts["digits"]).rstrip(".")
+    sign = "" if parts["sign"] in ("", "+") else "-"
+    return sign + re.sub(r"^\.", "0.", digits), int((parts["power"] or "0").replace("−", "-"))
+
+
 def parse(printed: str) -> float:
     """The number, or NaN, which matches nothing, if its decimal point is missing ("0 9412")."""
-    plain = printed.replace(",", "")
-    return float(plain) if re.fullmatch(r"-?(0|[1-9]\d*)(\.\d+)?", plain) else nan
+    plain, power = _read(printed)
+    return float(f"{plain}e{power}") if re.fullmatch(r"-?(0|[1-9]\d*)(\.\d+)?", plain) else nan
 
 
-def _unpadded(printed: str) -> str:
-    plain = printed.replace(",", "")
+def _unpadded(plain: str) -> str:
     while "." in plain and plain.endswith("0") and len(_digits(plain)) > _UNPADDED:
         plain = plain[:-1]
     return plain.rstrip(".")
@@ -81,7 +94,8 @@ def _unpadded(printed: str) -> str:
 
 def last_place(printed: str) -> float:
     """One unit of the last significant digit."""
-    return 10.0 ** -len(_unpadded(printed).partition(".")[2])
+    plain, power = _read(printed)
+    return 10.0 ** (power - len(_unpadded(plain).partition(".")[2]))
 
 
 def _digits(text: str) -> str:
@@ -90,15 +104,15 @@ def _digits(text: str) -> str:
 
 def _slip(printed: str, computed: float, span: float) -> str:
     """The one slip that turns the computed number into the printed one, if there is one."""
-    text = _unpadded(printed)
-    shown, number = _digits(text), parse(text)
+    text, power = _read(printed)
+    shown, number = _digits(_unpadded(text)), parse(printed)
     if len(shown) < _EVIDENCE or computed == 0:
         return ""
     exact = Decimal(abs(computed))
     leading = exact.scaleb(len(shown) - 1 - exact.adjusted())
     candidates = {str(int(leading)), str(round(leading))}  # cut short, or rounded
     same_sign = text.startswith("-") == (computed < 0)
-    same_scale = isfinite(number) and Decimal(text).adjusted() == exact.adjusted()
+    same_scale = isfinite(number) and Decimal(text).adjusted() + power == exact.adjusted()
     if abs(int(shown) - leading) <= 1 and same_sign != same_scale:
         return "a decimal point" if same_sign else "its sign"
     if not (same_sign and same_scale):
