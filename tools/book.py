@@ -9,6 +9,7 @@ import shutil
 import sys
 
 from tools import BUILD, ROOT, cache
+from tools.browser import chromium
 from tools.commands import run
 
 FRONT_PAGE = BUILD / "html" / "index.html"
@@ -17,8 +18,8 @@ _SOURCES = "_config.yml _toc.yml pyproject.toml LICENSE README.md assignments bo
 
 
 def _sources() -> str:
-    address = os.environ.get("SITE_URL", "")
-    return cache.fingerprint(address, *(ROOT / name for name in _SOURCES.split()))
+    address, prints_pdf = os.environ.get("SITE_URL", ""), str(bool(chromium()))
+    return cache.fingerprint(address, prints_pdf, *(ROOT / name for name in _SOURCES.split()))
 
 
 def build() -> None:

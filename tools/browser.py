@@ -2,8 +2,10 @@
 
 import os
 import shutil
+from typing import TYPE_CHECKING
 
-from playwright.sync_api import Browser, Playwright
+if TYPE_CHECKING:  # the library's own tests import this where there is no Playwright
+    from playwright.sync_api import Browser, Playwright
 
 MISSING = (
     "no Chromium found: put chromium-headless-shell or chromium on the PATH, "
@@ -19,6 +21,6 @@ def chromium() -> str | None:
     return next(filter(None, map(shutil.which, names)), None)
 
 
-def launch(playwright: Playwright, path: str) -> Browser:
+def launch(playwright: "Playwright", path: str) -> "Browser":
     # With hinting, the headless shell puts each letter on a whole pixel, and spaces them unevenly.
     return playwright.chromium.launch(executable_path=path, args=["--font-render-hinting=none"])

@@ -13,19 +13,25 @@ addEventListener("beforeprint", () => {
   addEventListener("afterprint", restore, { once: true });
 });
 
-// Search cuts its snippets from a page's HTML, where mathematics is still LaTeX.
+// Marks each table or block of code that is wider than the screen, so that the style sheet can say so.
 addEventListener("DOMContentLoaded", () => {
-  if (typeof Search === "undefined") return;
-  const parse = (html) => new DOMParser().parseFromString(html, "text/html");
-  const letter = (command, name) => parse(`&${name};`).body.textContent.match(/^.$/)?.[0] ?? command;
-  const plain = (latex) => {
-    const text = latex.slice(2, -2).replace(/\\([A-Za-z]+)/g, letter); // \theta is &theta;
-    return /[\\{}^_]/.test(text) ? "…" : text;
+  const boxes = ".eoq-table, .pst-scrollable-table-container, article .highlight > pre";
+  const mark = (box) => {
+    const frame = box.matches("pre") ? box.parentElement : box;
+    frame.classList.toggle("eoq-wide", box.scrollWidth > box.clientWidth);
   };
-  const textOf = Search.htmlToText;
-  Search.htmlToText = (html, anchor) => {
-    const article = parse(html).querySelector("article");
-    article.querySelectorAll(".math").forEach((math) => math.replaceWith(plain(math.textContent.trim())));
-    return textOf(`<div role="main">${article.innerHTML}</div>`, anchor);
-  };
+  const watcher = new ResizeObserver((changes) => {
+    for (const { target } of changes) requestAnimationFrame(() => mark(target.closest(boxes)));
+  });
+  document.querySelectorAll(`${boxes}, :is(${boxes}) table`).forEach((e) => watcher.observe(e));
+  document.fonts.addEventListener("loadingdone", () => document.querySelectorAll(boxes).forEach(mark));
+});
+
+// On a phone each list of contents is a drawer, which would go on covering the heading that is chosen.
+addEventListener("click", ({ target }) => {
+  if (!target.closest(":is(.bd-sidebar-secondary, .bd-sidebar-primary) a")) return;
+  document.querySelector("#pst-secondary-sidebar-checkbox").checked = false;
+  if (getComputedStyle(document.querySelector(".bd-sidebar-primary")).position === "fixed") {
+    document.querySelector("#pst-primary-sidebar-checkbox").checked = false;
+  }
 });

@@ -125,6 +125,9 @@ def sliders(explorer: Explorer) -> dict[str, Slider]:
 
 def first_policy(name: str) -> tuple[int, float]:
     """Where the reader's own policy starts: at the printed one, or else at the best."""
+    if name == "stochastic-inflation-4.3.1":  # its n contradicts its T, so take its tables' n
+        row = PAPERS["stochastic-inflation"].shown("Table 4.3.1", "I = 0.05")
+        return int(row["n"]), float(row["T₁"]) / float(row["T"])
     for policy in (policy for paper in PAPERS.values() for policy in paper.policies()):
         if policy.example == name and policy.k is not None:
             return policy.n, policy.k

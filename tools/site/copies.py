@@ -10,14 +10,14 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 import eoqlib
-from tools.site.pages import SOLUTION
+from tools.site.pages import SOLUTION, link_to_source
 
 #: A file on the site that names the current wheel. Downloaded chapters hold its address, so it
 #: must never move. They cannot hold the wheel's own, which changes with every version.
 POINTER = "downloads/eoqlib.txt"
 
 _PAGE_LINK = re.compile(r"\[([^\]]+)\]\(([\w-]+)\.(?:ipynb|md)(#[^)]+)?\)")
-_HANDOUT = re.compile(r"\.\./_build/assignments/[\w-]+/student/")
+_HANDOUT = re.compile(r"\.\./_build/downloads/(?=assignment-)")
 _INSTALL = """\
 # Install eoqlib from the book's site, if it is missing or too old for this chapter.
 import importlib
@@ -49,9 +49,11 @@ def copy(path: Path, site: str, beside: Collection[str] = ()) -> str:
         anchor = anchor and f"#{make_id(anchor)}"  # as Sphinx names the heading
         return f"[{words}]({site}/book/{page}.html{anchor})" if site else words
 
+    to_source = f"[`{{name}}`]({site}/{{address}})" if site else "`{name}`"
     notebook = _read(path)
     for cell in notebook.cells:
-        cell.source = _HANDOUT.sub("../assignments/assignment-", _PAGE_LINK.sub(link, cell.source))
+        cell.source = _HANDOUT.sub("../assignments/", _PAGE_LINK.sub(link, cell.source))
+        cell.source = link_to_source(cell.source, to_source)
         for data in (output.get("data", {}) for output in cell.get("outputs", [])):
             if "text/markdown" in data:
                 data["text/markdown"] = _PAGE_LINK.sub(link, data["text/markdown"])

@@ -32,6 +32,9 @@ If pip refuses because the environment is "externally managed", first make one o
     python3 -m venv .venv
     source .venv/bin/activate     (on Windows: .venv\\Scripts\\activate)
 
+If there is "No module named pip", as in an environment made by uv, write `uv pip install` in place
+of `python -m pip install`.
+
 If `jupyter` is not found, run `python -m jupyterlab` instead.
 
 In JupyterLab, open `chapters/index.ipynb`, or go straight to the first lesson,
@@ -46,6 +49,11 @@ def site_address() -> str:
     if address and not re.fullmatch(r"https?://[\w.:~%/@+-]+", address):
         raise ConfigError(f"SITE_URL must be like https://example.org/book, not {address!r}")
     return address
+
+
+def _handout(name: str) -> str:
+    """The name under which an assignment is downloaded, which must not be its chapter's."""
+    return f"assignment-{name}.ipynb"
 
 
 def _write_audit(folder: Path) -> None:
@@ -72,6 +80,8 @@ def write_linked(app: Sphinx) -> None:
     ):
         shutil.rmtree(place, ignore_errors=True)
         shutil.copytree(folder, place)
+    for name in NAMES:
+        shutil.copyfile(student_notebook(name), BUILD / "downloads" / _handout(name))
 
 
 def write_to_site(app: Sphinx, error: Exception | None) -> None:
@@ -97,4 +107,4 @@ def write(site: Path, address: str) -> None:
         for name, path in pages.items():
             archive.writestr(f"chapters/{name}.ipynb", copy(path, address, beside=pages))
         for name in NAMES:
-            archive.write(student_notebook(name), f"assignments/assignment-{name}.ipynb")
+            archive.write(student_notebook(name), f"assignments/{_handout(name)}")

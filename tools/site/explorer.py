@@ -64,7 +64,9 @@ def _page(key: str, found: dict[str, list[Case]]) -> str:
     header = ["problem", "best n", "best k", "lot", plots.value_label(model)]
     readout = _html.table(header, [[row, *base["numbers"]] for row in ("base", "changed")])
     lost = "profit lost" if model.maximise else "extra cost"
-    stock = widgets.chart("Stock under the best policy", _KEY, _TIME, "Chart of stock against time")
+    stock = widgets.chart(
+        "Inventory level under the best policy", _KEY, _TIME, "Chart of inventory against time"
+    )
     losses = widgets.chart(
         f"{lost.capitalize()} for each n, at its best k",
         [*_KEY, ("cross", "eoq-yours", "yours")],
@@ -93,10 +95,10 @@ cross marks it.</p>
 </div>
 <div class="eoq-still">
 <div class="eoq-pair">
-{_still(order_costs, "stock", _TIME, "stock")}
+{_still(order_costs, "stock", _TIME, "inventory level")}
 {_still(order_costs, "curve", _CYCLES, lost)}
 </div>
-<p class="eoq-small">A dearer order calls for longer cycles, and moves the best n down.</p>
+<p class="eoq-small">A higher ordering cost calls for longer cycles, and so for a smaller n.</p>
 </div>
 <script type="application/json">
 {widgets.compact({"key": key, "stops": stops, "first": first})}

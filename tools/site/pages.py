@@ -2,7 +2,8 @@
 
 The book's pages are written in the Markdown that plain JupyterLab shows. What only Sphinx can do
 is added here, as each page is read: fresh outputs, folded solutions, figures that fit the screen
-with their captions inside them, and download links.
+with their captions inside them, equations' numbers, and links to downloads, to source and to
+evidence.
 """
 
 import hashlib
@@ -15,12 +16,18 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
 from sphinx.application import Sphinx
 
-from tools.site import running
+from tools.browser import chromium
+from tools.site import evidence, running
 
 SOLUTION = "#### Solution"
 _DRAWINGS = "application/x-eoq-figure+json"  # from drawing.py
 _PHONE = "screen and (max-width: 560px)"
 _SITE_ONLY = re.compile(r"<!-- site:(.*?) -->", re.DOTALL)
+_WITH_PDF = re.compile(r"<!-- pdf:(.*?) -->", re.DOTALL)
+_NUMBERED = re.compile(
+    r"^\$\$\n((?:(?!\$\$).)*?)\n\\tag\{(E\d+)\}\n\$\$$", re.DOTALL | re.MULTILINE
+)
+_SOURCE_LINK = re.compile(r"(?<!`)\[`(\w+)`\]\(\.\./(eoqlib/[\w/]+)\.py\)")
 _BUILT_FILE = re.compile(r"\[([^\]]+)\]\((\.\./_build/[^)]+)\)")
 _HEADING_LINK = re.compile(r"(\]\((?:[\w-]+\.(?:ipynb|md))?)(#[^)]+)")
 
@@ -32,9 +39,11 @@ def dress(app: Sphinx, name: str, source: list[str]) -> None:
         return
     notebook = nbformat.reads(source[0], as_version=4)
     running.fill(path, notebook)
+    evidence.link(path.stem, notebook)
+    numbers = [tag for cell in notebook.cells for _, tag in _NUMBERED.findall(cell.source)]
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
-            cell.source = _sphinx_links(cell.source)
+            cell.source = _number_equations(_sphinx_links(cell.source), numbers)
         for data in (output.get("data", {}) for output in cell.get("outputs", [])):
             if "text/markdown" in data:
                 data["text/markdown"] = _sphinx_links(data["text/markdown"])
@@ -50,8 +59,30 @@ def _slug(anchor: str) -> str:
 
 def _sphinx_links(text: str) -> str:
     text = _SITE_ONLY.sub(r"\1", text)
+    text = _WITH_PDF.sub(r'<span class="eoq-pdf">\1</span>' if chromium() else "", text)
+    text = link_to_source(text, '<a href="../{address}"><code class="literal">{name}</code></a>')
     text = _BUILT_FILE.sub(r"{download}`\1 <\2>`", text)
     return _HEADING_LINK.sub(lambda link: link[1] + _slug(link[2]), text)
+
+
+def link_to_source(text: str, form: str) -> str:
+    """Write each link to a function of the library in this form, with its address in the site."""
+
+    def link(found: re.Match[str]) -> str:
+        return form.format(name=found[1], address=f"_modules/{found[2]}.html#{found[1]}")
+
+    return _SOURCE_LINK.sub(link, text)
+
+
+def _number_equations(text: str, numbers: list[str]) -> str:
+    """Link each mention of one of the page's equations, and take its number out of its formula.
+
+    MathJax would leave a number's width free on both sides, which a phone cannot spare.
+    """
+    for number in numbers:
+        text = text.replace(f"({number})", f'<a href="#{number}">({number})</a>')
+    numbered = r'<div class="eoq-numbered" id="\2">\n\n$$\n\1\n$$\n\n(\2)\n\n</div>'
+    return _NUMBERED.sub(numbered, text)
 
 
 def _image(svg: str, site: Path) -> tuple[str, str]:
