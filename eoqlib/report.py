@@ -1,7 +1,7 @@
 """The book's tables and computed sentences, as objects that a notebook displays."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, is_dataclass
 from html import escape
 from inspect import cleandoc
 from itertools import pairwise
@@ -77,6 +77,27 @@ def symbols(kinds: Mapping[str, type], decisions: Mapping[str, Iterable[str]]) -
     rows = {**decisions, **{name: [column.get(name, "") for column in columns] for name in names}}
     cells = [[_html.code(name), *map(_html.symbol, row)] for name, row in rows.items()]
     return _Html(_html.table(["eoqlib", *kinds], cells))
+
+
+def parameters(models: Mapping[str, eoqlib.Model]) -> object:
+    """The parameters of some models of one kind, with a column for each model.
+
+    A random rate has a row for each of its own parameters. A list of periods has no row.
+    """
+
+    def rows(records: list[Any], outer: str = "") -> Iterator[list[object]]:
+        for name, p in declared(type(records[0])).items():
+            values = [getattr(record, name) for record in records]
+            if is_dataclass(values[0]):
+                yield from rows(values, name)
+            elif not isinstance(values[0], tuple):
+                meaning, numbers = (
+                    f"{outer}: " * bool(outer) + p.meaning,
+                    map("{:g}".format, values),
+                )
+                yield [_html.symbol(p.symbol), *numbers, meaning, _html.code(outer or name)]
+
+    return _Html(_html.table(["symbol", *models, "meaning", "name"], rows([*models.values()])))
 
 
 def claims(tested: Mapping[str, Iterable[Any]], *where: str) -> object:

@@ -1,6 +1,6 @@
 """What a reader would write without eoqlib: a chapter's own function, in a loop over n.
 
-The function is read from the chapter's cell tagged "formula", so that there is one copy of it.
+The function is read from the chapter's cells tagged "formula", so that there is one copy of it.
 """
 
 import json
@@ -28,8 +28,8 @@ _CHAPTERS = {
 @cache
 def _code(chapter: str) -> CodeType:
     cells = json.loads((ROOT / "book" / f"{chapter}.ipynb").read_bytes())["cells"]
-    (cell,) = (cell for cell in cells if "formula" in cell["metadata"].get("tags", []))
-    return compile("".join(cell["source"]), chapter, "exec")
+    tagged = [cell for cell in cells if "formula" in cell["metadata"].get("tags", [])]
+    return compile("\n".join("".join(cell["source"]) for cell in tagged), chapter, "exec")
 
 
 def formula(model: eoqlib.Model) -> Any:

@@ -54,7 +54,7 @@ def printed_cost(model: Rajoria, n: Values, k: Values) -> Array:
 
 
 def printed_table(model: Rajoria, n: Iterable[int] = range(1, 41)) -> pd.DataFrame:
-    """For each n, the k that minimises (12), with the columns of Table 1."""
+    """For each n, the k that minimises the paper's (12), with the columns of its Table 1."""
     m = counts(n)
     k, cost = cheapest_k(lambda n, k: printed_cost(model, n, k), m)
     T = model.horizon / m

@@ -87,7 +87,7 @@ def lemma_2(model: RoyChaudhuri, T: Values, k: Values) -> Values:
 
 
 def recovered_cost(model: RoyChaudhuri, n: Values) -> Array:
-    """(10) with k = 0, no inflation, and each sum over j replaced by its term j = 0."""
+    """The paper's (10) with k = 0, no inflation, and each sum over j replaced by its term j = 0."""
     (_, g, W), r, T = _powers(model), model.discount_rate, model.horizon / n
     holding = model.internal_holding_cost + model.external_holding_cost
     ordering = model.order_cost * np.expm1(-r * model.horizon) / np.expm1(-r * T)
@@ -97,7 +97,7 @@ def recovered_cost(model: RoyChaudhuri, n: Values) -> Array:
 def recovered_k(
     model: RoyChaudhuri, n: Values, *, start: float = 0.1, power: bool = False, c22: bool = False
 ) -> Array:
-    """``start`` less a slope over a curvature, as in a Newton step, but with both taken at k = 0.
+    """A step like Newton's from ``start``, but with both derivatives taken at k = 0.
 
     The tables need the product T·(g + 2) where the power T^(g + 2) belongs, and no c₂₂.
     ``power`` and ``c22`` put those back, to show that the match depends on both.

@@ -97,7 +97,7 @@ def printed_table(model: UthayakumarGeetha, n: Iterable[int] = range(1, 41)) -> 
 
 
 def recovered_table(model: UthayakumarGeetha, n: Iterable[int] = range(1, 41)) -> pd.DataFrame:
-    """For each n, the first-order k, and (18) with the closing order subtracted."""
+    """For each n, the first-order k, and the paper's (18) with the closing order subtracted."""
     m = counts(n)
     k = first_order_k(model, m)
     return _tabulate(model, m, k, printed_cost(model, m, k) - 2 * _closing_order(model))

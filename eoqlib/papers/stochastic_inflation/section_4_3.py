@@ -99,7 +99,10 @@ def _most_cycles(model: StochasticInflation) -> int:
 
 
 def recovered_table(model: StochasticInflation, rounding: Rounding = np.ceil) -> pd.DataFrame:
-    """The same with the last cycle's variance terms as the tables need them, for n up to ⌈H/M⌉."""
+    """For each n up to ⌈H/M⌉ and each case, the T₁ that maximises the recovered profit.
+
+    That is the printed profit with two fitted changes to the last cycle's variance terms.
+    """
     n = np.arange(1, _most_cycles(model) + 1)
     return _tabulate(model, n, _sums(model, n, recovered=True, rounding=rounding))
 
