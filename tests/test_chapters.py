@@ -34,6 +34,12 @@ def is_visible_code(cell):
     return cell.cell_type == "code" and not tags(cell) & {"hide-input", "remove-input"}
 
 
+def prose(name):
+    cells = BOOK[name]
+    said = [o.get("data", {}).get("text/markdown", "") for c in cells for o in c.get("outputs", [])]
+    return "\n".join([*said, *(cell.source for cell in cells if cell.cell_type == "markdown")])
+
+
 def printed_by(code, folder):
     """In a new process, where no other chapter's imports can stand in for a missing one."""
     script = "\n".join(code)
@@ -53,7 +59,7 @@ def printed_by(code, folder):
 @pytest.mark.parametrize("name", BOOK)
 def test_the_visible_code_needs_nothing_hidden(name, tmp_path):
     """Run alone, the cells that a reader sees print what the page shows."""
-    cells = list(filter(is_visible_code, BOOK[name]))
+    cells = [cell for cell in BOOK[name] if is_visible_code(cell) or "formula" in tags(cell)]
     stored = "".join(output.get("text", "") for cell in cells for output in cell.outputs)
     assert printed_by((cell.source for cell in cells), tmp_path) == stored
 
@@ -82,7 +88,7 @@ def test_the_lesson_comes_before_the_audit(name):
     sections = " / ".join(re.findall(r"(?m)^## (.*)", text))
     assert re.fullmatch(
         "The model / The formula as code / The optimum / The .* sensitivity tables / "
-        "Why they differ / Exercises / Next",
+        "Why they differ / Reproducing [^/]* / Exercises / Next",
         sections,
     )
 
@@ -127,12 +133,47 @@ def test_a_lesson_shows_few_stubs_and_no_checks_or_reprs(name):
 
 @pytest.mark.parametrize("name", PAPERS)
 def test_a_chapter_is_short_and_links_to_its_evidence(name):
-    said = [
-        o.get("data", {}).get("text/markdown", "") for c in BOOK[name] for o in c.get("outputs", [])
-    ]
-    prose = " ".join([*said, *(c.source for c in BOOK[name] if c.cell_type == "markdown")])
-    assert len(re.sub(r"(?s)\$\$.*?\$\$", "", prose).split()) < 2200
-    assert f"({name}-evidence.ipynb" in prose and f"{name}-evidence" in BOOK
+    assert len(re.sub(r"(?s)\$\$.*?\$\$", "", prose(name)).split()) < 1950
+    assert f"({name}-evidence.ipynb" in prose(name) and f"{name}-evidence" in BOOK
+
+
+@pytest.mark.parametrize("name", BOOK)
+def test_the_numbered_equations_are_those_that_the_text_refers_to(name):
+    numbers = re.findall(r"\\tag\{(.*?)\}", prose(name))
+    assert numbers == [f"E{i + 1}" for i in range(len(numbers))]
+    assert set(re.findall(r"\((E\d+)\)", prose(name))) == set(numbers)
+
+
+def reproduced(name, old="", new=""):
+    """The check that a chapter's cell ends with, when it is run with only eoqlib imported."""
+    (cell,) = (cell for cell in BOOK[name] if "eoqlib.check_table(" in cell.source)
+    assert is_visible_code(cell) and len(cell.source.splitlines()) <= 17 and old in cell.source
+    *steps, last = cell.source.replace(old, new).splitlines()
+    names = {"eoqlib": eoqlib}
+    exec("\n".join(steps), names)
+    return eval(last, names)
+
+
+#: For each chapter: its table, the change that its text invites, and a column that then breaks.
+REPRODUCED = {
+    "rajoria": ("Table 1", "demand_trend=0.5", "demand_trend=2", "TC"),
+    "uthayakumar-geetha": ("Table 3", "order_cost=250", "order_cost=251", "TC"),
+    "roy-chaudhuri": ("Table II", "order_cost=30", "order_cost=31", "k"),
+    "mehta-shah": ("Section 6 table", "constant = 4.852", "constant = 0", "TC"),
+    "stochastic-inflation": ("Table 4.2.1", "_rate=0.2", "_rate=0.1", "profit"),
+    "changing-inflation": ("Table 4.3.1", "order_cost=5000", "order_cost=5001", "profit"),
+}
+
+
+@pytest.mark.parametrize("name", PAPERS)
+def test_a_chapter_reproduces_its_table_as_the_audit_does_until_an_input_changes(name):
+    table, old, new, column = REPRODUCED[name]
+    audit = eoqlib.audit(name.replace("changing", "stochastic"))
+    audit = audit[audit.table == table]
+    for heading, verdicts in reproduced(name).verdicts.items():
+        expected = audit.verdict[audit.column == heading].replace("recovered", "reproduced")
+        assert verdicts.tolist() == expected.tolist()
+    assert "reproduced" not in reproduced(name, old, new).verdicts[column].tolist()
 
 
 @pytest.mark.parametrize("name", PAPERS)

@@ -79,3 +79,28 @@ def test_each_parameter_has_its_block():
     blocks = views("mehta-shah", "Section 6 table")["Printed"]("table")
     assert [len(block.select("tbody tr")) for block in blocks] == [6] * 9
     assert blocks[1].caption.text == "horizon"
+
+
+def test_stars_are_explained_wherever_they_appear():
+    for paper, table in TABLES:
+        for view in views(paper, table).values():
+            has_stars = any("*" in grid.text for grid in view("table"))
+            assert has_stars == ("star" in view.p.text.lower())
+
+
+def test_the_list_of_numbers_that_do_not_match():
+    page = BeautifulSoup(report.unmatched("roy-chaudhuri", "Table I")._repr_html_(), "html.parser")
+    found = {tuple(line[:2]): line[2:] for line in lines(page)}
+    assert found["c₁₁ −20%", "% change in C*(n*, k*)"] == [
+        "‡ 0.08912",
+        "-0.089116",
+        "misprint: differs by its sign from the recovered calculation (fitted)",
+    ]
+    assert "no misprint: the row's Q follows" in found["n = 2", "k"][2]
+    assert found["A +50%", "n*"][:2] == ["? 11", "5"] and "n = 10 costs" in found["A +50%", "n*"][2]
+
+
+def test_the_parameters_of_several_examples():
+    models = {str(i): eoqlib.example(f"uthayakumar-geetha-{i}") for i in (1, 2)}
+    grid = lines(BeautifulSoup(report.parameters(models)._repr_html_(), "html.parser"))
+    assert ["π", "1.8", "1.2", "cost of a lost sale", "lost_sale_cost"] in grid and len(grid) == 13

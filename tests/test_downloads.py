@@ -27,6 +27,8 @@ expect.set_options(timeout=30_000)
 CHAPTERS = sorted(path.stem for path in (ROOT / "book").glob("*.ipynb"))
 IN_ZIP = [*(f"chapters/{c}" for c in CHAPTERS), *(f"assignments/assignment-{a}" for a in NAMES)]
 
+OUTSIDE = re.findall(r"\((http.*?)\)", (ROOT / "book/bibliography.md").read_text(encoding="utf-8"))
+
 
 class Reader:
     """A new virtual environment, with Jupyter's settings of its own, in the unpacked zip."""
@@ -125,6 +127,8 @@ def test_every_link_in_a_download_leads_somewhere(site, tmp_path, address):
         for link in links(nbformat.read(path, 4)):
             url, count = urlsplit(link), count + 1
             target, _, anchor = link.partition("#")
+            if link in OUTSIDE:
+                continue
             if url.scheme:
                 page = (site / target.removeprefix(f"{address}/")).read_text(encoding="utf-8")
                 assert not anchor or f'id="{anchor}"' in page, link

@@ -11,7 +11,7 @@ from scipy.integrate import quad
 
 import eoqlib
 from tools import ROOT
-from tools.site import pictures, shop
+from tools.site import cases, pictures, shop
 
 PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True}
 EXPLORERS = {
@@ -126,6 +126,10 @@ def test_the_explorer_by_keyboard(visit, small_site, name):
     page.get_by_role("button", name="Go to the best policy").press("Enter")
     expect(page.locator(".eoq-sentence")).to_contain_text("loses 0.00 against")
     expect(page.locator("output[name=n]")).to_have_text(str(best.n))
+
+
+def test_the_explorer_of_section_4_3_starts_where_its_chapter_does():
+    assert cases.first_policy("stochastic-inflation-4.3.1") == (142, pytest.approx(0.636, abs=5e-4))
 
 
 @in_browser

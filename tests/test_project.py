@@ -61,10 +61,12 @@ def test_the_source_distribution_holds_the_library_and_no_solutions(tmp_path):
 def test_the_readme_s_headline_is_the_audit_s():
     results = eoqlib.audit().query("independent")
     matched = results[results.verdict.isin(["reproduced", "recovered"])]
+    unfitted = matched[~matched.reason.str.contains("(fitted", regex=False)]
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
     for words in (
         f"{(results.verdict == 'reproduced').mean():.0%} of the {len(results)} independent results",
         f"matches {len(matched) / len(results):.0%}",
+        f"{len(unfitted) / len(results):.0%} without",
     ):
         assert words in readme
 

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
-from urllib.parse import unquote, urlsplit
+from urllib.parse import quote, unquote, urlsplit
 from urllib.request import url2pathname
 
 import pandas as pd
@@ -16,8 +16,9 @@ from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 
 import eoqlib
-from tools import BUILD, ROOT, contents, pdf
+from tools import BUILD, ROOT, contents
 from tools.course.source import NAMES
+from tools.site import printing, search
 from tools.site.copies import copy
 from tools.site.downloads import site_address
 
@@ -238,7 +239,7 @@ def test_printing_from_the_dark_gives_ink_on_white_with_nothing_folded(visit):
 
 
 def test_the_pdf_has_every_page_in_order_and_a_nested_contents(site):
-    book, pages = BeautifulSoup(pdf.whole_book(), "html.parser"), contents.pages()
+    book, pages = BeautifulSoup(printing.whole_book(), "html.parser"), contents.pages()
     assert [article["id"] for article in book.select(".eoq-chapter")] == [f"{n}-" for n in PAGES]
     listed = [(a["href"], len(a.find_parents("ul")) - 1) for a in book.select(".eoq-contents a")]
     assert listed == [(f"#{page.name}-", page.depth) for page in pages[1:]]
@@ -254,6 +255,80 @@ def test_a_table_says_when_it_is_wider_than_a_phone(visit):
     expect(page.locator(".eoq-table.eoq-wide").first).to_be_visible()
     marked_rightly = "e => e.classList.contains('eoq-wide') == e.scrollWidth > e.clientWidth"
     page.wait_for_function(f"[...document.querySelectorAll('.eoq-table')].every({marked_rightly})")
+
+
+def test_code_says_when_it_is_wider_than_the_screen(visit):
+    page = visit("rajoria", **PHONE)
+    block = page.locator(".highlight", has_text="def cost(n, k")
+    hint = "e => getComputedStyle(e, '::before').content"
+    expect(block).to_have_class(re.compile("eoq-wide"))
+    assert "Scroll sideways" in block.evaluate(hint)
+    show_on(page, LAPTOP)
+    expect(page.locator(".highlight.eoq-wide")).to_have_count(0)
+
+
+@pytest.mark.parametrize("device", [LAPTOP, PHONE], ids=["laptop", "phone"])
+@pytest.mark.parametrize("name", ["stochastic-inflation", "mehta-shah"])
+def test_switching_the_reading_moves_no_number(visit, name, device):
+    page = visit(name, reduced_motion="reduce", **device)
+    show_on(page, device)
+    places = """e => [...e.querySelectorAll(".eoq-reading:not(.eoq-other) td")].flatMap(cell => {
+        const { top, right } = cell.getBoundingClientRect();
+        return [top, right];
+    })"""
+    for tables in page.locator(".eoq-compare").all():
+        tables.evaluate("""e => {
+            const last = [...e.querySelectorAll(".eoq-reading:not(.eoq-other) .eoq-table")].pop();
+            last.scrollIntoView({ block: "center", behavior: "instant" });
+            last.scrollLeft = 40;
+        }""")
+        before = tables.evaluate(places)
+        for button in tables.get_by_role("button").all()[1:]:
+            button.dispatch_event("click")
+            expect(button).to_have_attribute("aria-pressed", "true")
+            assert tables.evaluate(places) == pytest.approx(before, abs=1)
+
+
+def test_every_number_that_does_not_match_is_linked_with_its_evidence(site):
+    links, numbers = {}, {"table": [], "evidence": []}
+    for path in (site / "book").glob("*.html"):
+        for link in BeautifulSoup(path.read_bytes(), "html.parser").select("a.eoq-marked"):
+            links[f"{path.name}#{link['id']}"] = link["href"], link.text.removesuffix("*")
+            kind = "evidence" if link.find_parent(class_="eoq-unmatched") else "table"
+            numbers[kind].append(link.text.split("\xa0")[1].removesuffix("*"))
+    left = eoqlib.audit().query("verdict not in ['reproduced', 'recovered']")
+    assert sorted(numbers["table"]) == sorted(numbers["evidence"]) == sorted(left.printed)
+    for here, (there, text) in links.items():
+        assert links[there] == (here, text)
+
+
+@pytest.mark.parametrize("by", ["mouse", "touch", "keyboard"])
+def test_following_a_marked_number_to_its_evidence_and_back(visit, by):
+    page = visit("roy-chaudhuri", **PHONE if by == "touch" else LAPTOP)
+    number, arrived = page.get_by_role("link", name="0.08912"), page.locator(".eoq-marked:target")
+    number.focus()
+    follow = {"mouse": number.click, "touch": number.tap}.get(
+        by, lambda: page.keyboard.press("Enter")
+    )
+    for address in ("roy-chaudhuri-evidence.html", "roy-chaudhuri.html"):
+        follow()
+        expect(page).to_have_url(re.compile(f"/{address}#"))
+        expect(arrived).to_be_focused()
+        expect(arrived).to_be_in_viewport(ratio=1)
+        if "evidence" in address:
+            line = page.locator("tr", has=arrived)
+            expect(line).to_contain_text(re.compile("-0.089116.*differs by its sign"))
+
+
+def test_a_chapter_links_to_the_source_of_its_calculation(site):
+    chapters = [name.removesuffix("-evidence") for name in PAGES if name.endswith("-evidence")]
+    for name in chapters:
+        page = BeautifulSoup((site / f"book/{name}.html").read_bytes(), "html.parser")
+        section = page.select_one("section[id^=reproducing]")
+        link = section.select_one("a[href*=_modules]")
+        source = (site / "book" / urlsplit(link["href"]).path).read_bytes()
+        block = BeautifulSoup(source, "html.parser").find(id=urlsplit(link["href"]).fragment)
+        assert f"def {link.text}(" in block.text and f"{link.text}(" in section.pre.text
 
 
 def test_a_solution_is_folded_until_it_is_opened(visit):
@@ -282,6 +357,56 @@ def test_the_phone_menu(visit):
     expect(page).to_have_url(re.compile("what-matters"))
 
 
+def test_a_phone_s_contents_close_when_a_heading_is_chosen(visit):
+    page = visit("rajoria", **PHONE)
+    page.locator("button.secondary-toggle:visible").tap()
+    link = page.locator(".bd-sidebar-secondary").get_by_role("link", name="Why they differ")
+    link.tap()
+    expect(page.locator(".bd-sidebar-secondary")).not_to_be_in_viewport()
+    expect(page.get_by_role("heading", name="Why they differ")).to_be_in_viewport()
+
+
+def test_the_course_card_reaches_the_six_week_plan(visit):
+    page = visit("index")
+    page.get_by_role("link", name="six-week plan").click()
+    expect(page.get_by_role("heading", name="Six weeks")).to_be_in_viewport()
+
+
+#: What a student may type, and the page that teaches it.
+FROM_A_CLASS = {
+    "inventory": "primer",
+    "EPQ": "primer",
+    "Reorder points": "primer",
+    "set-up cost": "primer",
+    "stock-out": "primer",
+    "present worth": "primer",
+    "time value of money": "primer",
+    "partial backlogging": "primer",
+    "permissible delay in payment": "primer",
+    "stock dependent demand": "primer",
+    "noninstantaneous deterioration": "uthayakumar-geetha",
+    "integrating factor": "rajoria",
+    "two warehouses": "your-own-problem",
+    "all units quantity discount": "your-own-problem",
+    "minimum order quantity": "your-own-problem",
+    "wagner-whitin": "real-shop",
+}
+
+
+def test_a_search_for_a_term_puts_its_lesson_first_and_shows_the_term(visit, served):
+    page, lessons = visit("index", served), search.lessons()
+    assert len(lessons) > 70
+    first = page.locator("ul.search > li").first
+    for term, (name, anchor) in lessons.items():
+        page.goto(f"{served}/search.html?q={quote(term)}")
+        expect(first.locator("a")).to_have_attribute("href", f"book/{name}.html#{anchor}")
+        expect(first.locator("p.context")).to_contain_text(term.replace("'", "’"), ignore_case=True)
+    for typed, name in FROM_A_CLASS.items():
+        page.goto(f"{served}/search.html?q={quote(typed)}")
+        expect(first.locator("a")).to_have_attribute("href", re.compile(f"^book/{name}.html#"))
+        expect(first.locator("p.context")).to_contain_text(typed[-6:-3], ignore_case=True)
+
+
 def test_search(visit, served):
     page = visit("index", served)
     page.locator(".search-button-field:visible").click()
@@ -296,13 +421,16 @@ def test_search(visit, served):
     assert not serious_faults(page)
 
 
-def download(page, link):
-    with page.expect_download() as started:
-        link.click()
-    return started.value.path().read_bytes()
-
-
 def test_downloads(visit, served):
+    saved = set()
+
+    def download(page, link):
+        with page.expect_download() as started:
+            link.click()
+        assert started.value.suggested_filename not in saved  # or it would replace another
+        saved.add(started.value.suggested_filename)
+        return started.value.path().read_bytes()
+
     page = visit("method", served)
     data = download(page, page.get_by_role("link", name="whole audit"))
     audit = pd.read_csv(io.BytesIO(data), dtype={"printed": str}, keep_default_na=False)
@@ -321,7 +449,8 @@ def test_downloads(visit, served):
     )
 
     page = visit("install", served)
-    for words in ("the whole book", "wheel"):
+    assert download(page, page.get_by_role("link", name="as a PDF")).startswith(b"%PDF")
+    for words in ("as a zip file", "wheel"):
         assert zipfile.is_zipfile(io.BytesIO(download(page, page.get_by_role("link", name=words))))
 
 
