@@ -30,8 +30,8 @@ __all__ = [
 def value_label(model: eoqlib.Model) -> str:
     """What the model's value is called on an axis."""
     if not model.maximise:
-        return "present cost"
-    return "present profit" if isinstance(model, eoqlib.Custom) else "expected profit"
+        return "total cost"
+    return "total profit" if isinstance(model, eoqlib.Custom) else "expected profit"
 
 
 def stock(path: pd.DataFrame, until: float | None = None, ax: Axes | None = None) -> Axes:
@@ -63,7 +63,7 @@ def mark_times(ax: Axes, times: Mapping[str, float]) -> None:
 
 def by_n(
     curves: Mapping[str, "pd.Series[Any]"],
-    ylabel: str = "present cost",
+    ylabel: str = "total cost",
     *,
     maximise: bool = False,
     ax: Axes | None = None,

@@ -41,6 +41,8 @@ def verdict(printed, computed, **options):
         ("142", 142.9, "reproduced"),
         ("142", 143, "unexplained"),  # but a count must be exact
         ("142", 141.0, "unexplained"),
+        ("105", 20 / (20 / 106), "unexplained"),
+        ("106", 20 / (20 / 106), "reproduced"),
         ("1.0346e+06", 1034564.87, "reproduced"),
         ("1.0346e+06", 1034464.87, "close"),
         ("1.0846e+06", 1034564.87, "misprint"),
@@ -76,6 +78,8 @@ def test_a_column_that_drops_its_trailing_zeros():
     printed, computed = pd.DataFrame({"T": ["0.1"]}), pd.DataFrame({"T": [0.13]})
     assert eoqlib.check_table(printed, computed).verdicts["T"].item() == "reproduced"
     assert eoqlib.check_table(printed, computed, decimals={"T": 6}).verdicts["T"][0] != "reproduced"
+    column = eoqlib.check_table(printed["T"], computed["T"], decimals={"T": 6})
+    assert column.verdicts[0] == "unexplained"
     with pytest.raises(ValueError, match="decimals names 'Q'"):
         eoqlib.check_table(printed, computed, decimals={"Q": 6})
 
@@ -122,17 +126,17 @@ def test_what_a_check_shows():
     check = eoqlib.check_table(PRINTED, COMPUTED)
     html = check._repr_html_()
     printed, computed = (re.sub("<.*?>", "", part) for part in html.split("</details>")[:2])
-    assert "reproduces 4 of the 6 printed numbers" in printed
+    assert "matches 4 of the 6 printed numbers" in printed
     assert "‡\xa0244.56(244.856)" in printed and "18*" in printed
     assert "1192.712" in computed and "30,837.69" in computed
     assert "&lt;i&gt;c" in html and "<i>c" not in html
     assert "≈ 31226.40 (31220.85)" in repr(check)
-    assert repr(check).endswith("6 printed: 4 reproduced, 1 close, 1 misprint")
+    assert repr(check).endswith("6 printed: 4 reproduced, 1 close (≈), 1 misprint (‡)")
 
 
 def test_a_table_that_is_read_from_a_file():
     text = "A,T,n\n50,0.250,4\n90,0.339,\n"
-    computed = pd.DataFrame({"T": [0.2504, 0.3391], "n": [4, 3]}, index=["50", "90"])
+    computed = pd.DataFrame({"T": [0.2504, 0.3391], "n": [4, 3]}, index=[50, 90])
     as_text = pd.read_csv(io.StringIO(text), dtype=str).set_index("A")
     assert eoqlib.check_table(as_text, computed).verdicts.count().sum() == 3
     with pytest.raises(TypeError, match=r"row '50', column 'T' is the float 0.25.*dtype=str"):
@@ -166,9 +170,28 @@ def test_bad_input_is_refused_with_its_cause(printed, computed, error, words):
         eoqlib.check_table(printed, computed)
 
 
-def test_a_fraction_beside_a_percentage_gets_a_warning():
-    with pytest.warns(UserWarning, match="multiply them by 100"):
-        assert verdict("−3.9%", -0.039) == "unexplained"
+def test_labels_as_they_are_printed_find_the_computed_rows():
+    printed = pd.DataFrame({" Q*": ["1.50", "2.50"]}, index=["12*", "0.3"])
+    computed = pd.DataFrame({"Q": [2.5, 1.5]}, index=[0.1 + 0.2, 12])
+    assert eoqlib.check_table(printed, computed).verdicts[" Q*"].tolist() == ["reproduced"] * 2
+
+
+@pytest.mark.parametrize(
+    ("printed", "computed", "factor"),
+    [
+        (["−3.9%"], [-0.039], "100"),
+        (["0", "12.34", "15.67"], [0, 0.1234, 0.1567], "100"),
+        (["12.345", "15.678"], [-12.345, -15.678], "-1"),
+        (["1,034", "1,250"], [1.034, 1.25], "1000"),
+    ],
+)
+def test_a_column_in_other_units_gets_a_warning(printed, computed, factor):
+    with pytest.warns(UserWarning, match=f"multiplied by {factor}\\."):
+        eoqlib.check_table(pd.Series(printed), pd.Series(computed))
+
+
+def test_a_number_without_its_decimal_point_is_shown_beside_all_the_computed_digits():
+    assert "(0.4350411)" in repr(eoqlib.check_table(pd.Series(["0435041"]), pd.Series([0.4350411])))
 
 
 @pytest.mark.parametrize("paper", PAPERS.values(), ids=PAPERS)

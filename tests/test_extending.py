@@ -190,9 +190,7 @@ def test_methods_that_cannot_take_arrays_of_parameters_still_work_in_a_batch(lar
 
 
 def test_help_gives_each_parameter_s_meaning_and_unit():
-    assert "impatience: how fast a longer wait loses customers (δ, 1/time)" in pydoc.render_doc(
-        eoqlib.Rajoria
-    )
+    assert "impatience: backlogging parameter (δ, 1/time)" in pydoc.render_doc(eoqlib.Rajoria)
     assert f"version: {eoqlib.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
 
 

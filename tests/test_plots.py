@@ -225,7 +225,7 @@ def test_a_landscape_has_gaps_where_a_limit_is_broken():
         plots.landscape(model, range(1, 10))
     (upper, lower), best = plt.gcf().axes, eoqlib.solve(model)
     n, profit = upper.lines[0].get_xydata().T
-    assert n[np.isnan(profit)].tolist() == [1, 2, 3] and upper.get_ylabel() == "present profit"
+    assert n[np.isnan(profit)].tolist() == [1, 2, 3] and upper.get_ylabel() == "total profit"
     assert upper.lines[1].get_xydata()[0] == pytest.approx([best.n, best.value])
     k, profit = curve(lower, f"n = {best.n}").T
     assert np.isnan(profit).tolist() == (k * best.cycle_length > 2 + 1e-9).tolist()

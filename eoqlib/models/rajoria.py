@@ -27,7 +27,7 @@ class Rajoria(NetRateModel):
     deterioration_rate: float = parameter("a", "deterioration rate of new stock", RATE)
     deterioration_trend: float = parameter("b", "rise of that rate with age", "1/time²")
     impatience: float = parameter("δ", "backlogging parameter", RATE)
-    holding_cost: float = parameter("C_h", "holding cost", PER_UNIT_TIME)
+    holding_cost: float = parameter("C_h", "cost of holding inventory", PER_UNIT_TIME)
     shortage_cost: float = parameter("C_s", "shortage cost of a backorder", PER_UNIT_TIME)
     lost_sale_cost: float = parameter("C_o", "cost of a lost sale", PER_UNIT)
 

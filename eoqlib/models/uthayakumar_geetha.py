@@ -24,7 +24,7 @@ class UthayakumarGeetha(NetRateModel):
     deterioration_rate: float = parameter("θ", "deterioration rate, after the fresh time", RATE)
     fresh_time: float = parameter("t_d", "time before deterioration starts", "time")
     backlog_fraction: float = parameter("δ", "fraction of shortages backlogged", "share", SHARE)
-    holding_cost: float = parameter("h", "holding cost", PER_UNIT_TIME)
+    holding_cost: float = parameter("h", "cost of holding inventory", PER_UNIT_TIME)
     shortage_cost: float = parameter("s", "shortage cost of a backorder", PER_UNIT_TIME)
     lost_sale_cost: float = parameter("π", "cost of a lost sale", PER_UNIT)
 

@@ -12,9 +12,11 @@ import pandas as pd
 
 from eoqlib._messages import warn
 from eoqlib.papers import _check_html
+from eoqlib.papers._marks import MARKS
 from eoqlib.papers._verdicts import VERDICTS, Judgement, is_number, judge, matches, parse
 
 Table = TypeVar("Table", pd.DataFrame, "pd.Series[Any]")
+_FACTORS = (-1, 100, -100, 0.01, 1e3, 1e-3, 1e6, 1e-6)  # between usual choices of sign and unit
 _BLANK = {"", "-", "--", "–", "—", "−"}
 
 
@@ -33,7 +35,9 @@ class TableCheck(Generic[Table]):
 
     def __repr__(self) -> str:
         counts = Counter(found.verdict for found in self._judgements.values())
-        tally = ", ".join(f"{counts[verdict]} {verdict}" for verdict in VERDICTS if counts[verdict])
+        tally = ", ".join(
+            f"{counts[v]} {v}" + f" ({MARKS[v]})" * bool(MARKS[v]) for v in VERDICTS if counts[v]
+        )
         return f"{_check_html.as_text(*self._parts())}\n\n{counts.total()} printed: {tally}"
 
     def _repr_html_(self) -> str:
@@ -52,7 +56,10 @@ def check_table(
 
     - ``reproduced``: the calculation gives it, to within one unit of its last printed digit. A
       number of one or two digits must be what rounding gives, and two whole numbers must be equal.
-    - ``close``: the computed number is within 0.1% of it, and within a tenth of its column's span.
+      Trailing decimal zeros after five significant digits are taken to be padding, so "30837.70"
+      is read to 0.1 and "12500.00" to 1.
+    - ``close``: the computed number is within 0.1% of it, and within a tenth of its column's span,
+      which is the largest printed number less the smallest.
     - ``misprint``: it differs from the computed number by one digit, its sign, its decimal point
       or a swap of two neighbouring digits, and at least four digits agree.
     - ``unexplained``: none of these holds.
@@ -65,8 +72,9 @@ def check_table(
         cell empty, or put a dash in it, where nothing is printed. If the rows change several
         parameters, give them an index of two levels with the parameter first: a column's span is
         then taken over each parameter's own rows.
-    :param computed: Numbers with the same labels, in any order. They are in the printed units, so
-        "−3.9%" is −3.9.
+    :param computed: Numbers with the same labels, in any order. The label "12*" is the same as
+        12. The numbers are in the printed units, so "−3.9%" is −3.9. There is a warning if a
+        column would match with another sign or unit.
     :param decimals: For each column that drops its trailing zeros, the number of decimals that it
         has in full. With 4, a printed "0.1" is read as 0.1000.
     :returns: A :class:`TableCheck`, whose ``verdicts`` have the shape of ``printed``.
@@ -83,8 +91,8 @@ def check_table(
     computed = _in_the_same_order(printed, computed)
     grid, numbers = _frame(printed), _frame(computed).to_numpy(object)
     is_series = isinstance(printed, pd.Series)
-    places = _places(decimals or {}, printed.index if is_series else grid.columns)
     rows, columns = list(grid.index), list(grid.columns)
+    places = _places(decimals or {}, columns + rows if is_series else columns)
 
     def where(i: int, j: int) -> str:
         return f"row {rows[i]!r}" + ("" if is_series else f", column {columns[j]!r}")
@@ -99,15 +107,19 @@ def check_table(
     spans, judgements = _spans(texts, grid.index), {}
     for (i, j), text in texts.items():
         number = _number(numbers[i, j], text, where(i, j))
-        place = places.get(rows[i] if is_series else columns[j], inf)
+        place = places.get(columns[j], places.get(rows[i], inf) if is_series else inf)
         judgements[i, j] = judge(text, number, place=place, span=spans[i, j])
-    _warn_of_fractions(texts, numbers, judgements)
+    _warn_of_units(texts, numbers, [""] if is_series else [f" in column {x!r}" for x in columns])
     verdicts = {cell: found.verdict for cell, found in judgements.items()}
     return TableCheck(_like(printed, texts), computed, _like(printed, verdicts), judgements)
 
 
 def _frame(table: Table) -> pd.DataFrame:
-    return table.to_frame(table.name or "") if isinstance(table, pd.Series) else table
+    return (
+        table.to_frame("" if table.name is None else table.name)
+        if isinstance(table, pd.Series)
+        else table
+    )
 
 
 def _like(printed: Table, cells: Mapping[tuple[int, int], str]) -> Table:
@@ -132,7 +144,8 @@ def _in_the_same_order(printed: Table, computed: Table) -> Table:
         )
     computed = computed.copy()
     for axis, kind in enumerate(["row", "column"][: printed.ndim]):
-        ours, theirs = list(printed.axes[axis]), list(computed.axes[axis])
+        ours = list(map(_plain, printed.axes[axis]))
+        theirs = list(map(_plain, computed.axes[axis]))
         if ours == theirs:
             continue
         position = {label: i for i, label in enumerate(theirs)}
@@ -151,16 +164,31 @@ def _in_the_same_order(printed: Table, computed: Table) -> Table:
     return computed
 
 
+def _plain(label: Any) -> Any:
+    """A label without spaces around it or a star, and as a number if it spells one.
+
+    A file that is read as text has "12" or "12*" where the calculation has 12.
+    """
+    if isinstance(label, tuple):
+        return tuple(map(_plain, label))
+    if isinstance(label, str):
+        label = label.strip().rstrip("*∗")
+        label = parse(label) if is_number(label) and not isnan(parse(label)) else label
+    if isinstance(label, float) and isfinite(label):
+        return int(label) if label.is_integer() else float(f"{label:.12g}")
+    return label
+
+
 def _some(labels: set[Any]) -> str:
     names = sorted(map(repr, labels))
     return ", ".join(names[:4]) + (f" and {len(names) - 4} more" if len(names) > 4 else "")
 
 
-def _places(decimals: Mapping[Any, int], labels: "pd.Index[Any]") -> dict[Any, float]:
+def _places(decimals: Mapping[Any, int], labels: list[Any]) -> dict[Any, float]:
     if not isinstance(decimals, Mapping):
         raise TypeError(f'decimals must be a dict such as {{"T": 4}}, not {decimals!r}')
     for label, count in decimals.items():
-        if label not in list(labels):
+        if label not in labels:
             raise ValueError(f"decimals names {label!r}, but the table has {_some(set(labels))}")
         if not isinstance(count, Integral) or count < 0:
             raise ValueError(f"decimals[{label!r}] must be a whole number, not {count!r}")
@@ -215,16 +243,18 @@ def _spans(
     return {(i, j): spans.get((parameters[i], j), inf) for i, j in texts}
 
 
-def _warn_of_fractions(
-    texts: Mapping[tuple[int, int], str],
-    numbers: Any,
-    judgements: Mapping[tuple[int, int], Judgement],
-) -> None:
-    for cell, text in texts.items():
-        is_missed = "%" in text and judgements[cell].verdict != "reproduced"
-        if is_missed and matches(text, 100 * float(numbers[cell])):
-            warn(
-                f"the printed {text} is compared with {numbers[cell]:.4g}%. If the computed "
-                "numbers in its column are fractions, multiply them by 100"
-            )
-            return
+def _warn_of_units(texts: Mapping[tuple[int, int], str], numbers: Any, columns: list[str]) -> None:
+    """A slip that runs down a column is more likely to be the reader's than the paper's."""
+    for j, column in enumerate(columns):
+        pairs = [(text, float(numbers[cell])) for cell, text in texts.items() if cell[1] == j]
+        missed = [pair for pair in pairs if not matches(*pair)]
+        if len(missed) <= len(pairs) / 2 or (len(missed) == 1 and "%" not in missed[0][0]):
+            continue
+        for factor in _FACTORS:
+            if sum(matches(text, factor * x) for text, x in missed) > len(missed) / 2:
+                warn(
+                    f"the computed numbers{column} would match if they were multiplied by "
+                    f"{factor:g}. Check their sign and their units, such as percent. A comma in "
+                    "a printed number is read as separating thousands"
+                )
+                break

@@ -4,32 +4,21 @@ from collections import Counter
 from collections.abc import Callable, Mapping
 from html import escape
 from itertools import groupby
-from math import log10
 from typing import TypeAlias
 
 import pandas as pd
 
 from eoqlib import _html
 from eoqlib.papers import _marks
-from eoqlib.papers._verdicts import Judgement, last_place
+from eoqlib.papers._verdicts import Judgement
 
 Judgements: TypeAlias = Mapping[tuple[int, int], Judgement]
 _MEANINGS = {
-    "close": "within 0.1%",
-    "misprint": "off by one slip, such as a digit",
-    "unexplained": "further off",
+    "close": "within 0.1%, and within a tenth of its column's range",
+    "misprint": "one slip, such as a digit, spoils the match",
+    "unexplained": "neither close nor a misprint",
 }
 _LONG = 30  # rows. A longer table of several parameters is shown as a block for each.
-
-
-def _computed(text: str, number: float) -> str:
-    """A computed number, with one more decimal than the printed one unless it is a count."""
-    if float(number).is_integer() and "." not in text:
-        return f"{number:z.0f}"
-    places = max(round(-log10(last_place(text))), 0) + 1
-    if 0 < abs(number) < 1:  # keep three digits, however few are printed
-        places = max(places, min(2 - int(log10(abs(number)) // 1), 6))
-    return f"{number:z{',' * (',' in text)}.{places}f}"
 
 
 def as_text(printed: pd.DataFrame, computed: pd.DataFrame, found: Judgements) -> str:
@@ -38,7 +27,7 @@ def as_text(printed: pd.DataFrame, computed: pd.DataFrame, found: Judgements) ->
     for (i, j), (verdict, _) in found.items():
         cells[i][j] = text = str(printed.iat[i, j])
         if verdict != "reproduced":
-            number = _computed(text, computed.to_numpy(object)[i, j])
+            number = _marks.beside(text, computed.to_numpy(object)[i, j])
             cells[i][j] = f"{_marks.MARKS[verdict]} {text} ({number})"
     return pd.DataFrame(cells, printed.index, printed.columns).to_string()
 
@@ -50,7 +39,7 @@ def html(printed: pd.DataFrame, computed: pd.DataFrame, found: Judgements) -> st
         return _marks.mark(found[i, j].verdict) + escape(texts[i, j])
 
     def as_computed(i: int, j: int) -> str:
-        return _computed(texts[i, j], numbers[i, j])
+        return _marks.beside(texts[i, j], numbers[i, j])
 
     def with_both(i: int, j: int) -> str:
         if found[i, j].verdict == "reproduced":
@@ -59,14 +48,18 @@ def html(printed: pd.DataFrame, computed: pd.DataFrame, found: Judgements) -> st
 
     counts = Counter(judgement.verdict for judgement in found.values())
     key = " ".join(
-        f"{_marks.swatch(verdict)}: {counts[verdict]}, {meaning}."
+        f"{_marks.swatch(verdict)} ({counts[verdict]}): {meaning}."
         for verdict, meaning in _MEANINGS.items()
         if counts[verdict]
     )
-    key += " The computed number is in brackets." if key else "Every number matches."
+    key += (
+        " The computed number is in brackets."
+        if key
+        else "Each agrees to within one unit of its last digit."
+    )
     share = f"{counts['reproduced']} of the {len(found)} printed number{'s' * (len(found) > 1)}"
     return (
-        f"<p><strong>This calculation reproduces {share}.</strong></p>"
+        f"<p><strong>This calculation matches {share}.</strong></p>"
         '<div class="eoq-compare">'
         + _marks.reading("Printed", key, _tables(printed, found, with_both), is_open=True)
         + _marks.reading(

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from html import escape
 from itertools import groupby
-from math import floor, isnan, log10
+from math import floor, log10
 from statistics import median
 from typing import Any
 from unicodedata import normalize
@@ -31,7 +31,7 @@ _AGREES = "A bold number agrees with the printed one."
 _READINGS = {
     "printed": ("Printed", ""),
     "equations": ("Equations", f"What the paper's own equations give. {_AGREES}"),
-    "recovered": ("Recovered", f"What a calculation that we found by search gives. {_AGREES}"),
+    "recovered": ("Recovered", f"What an altered formula, found by trial, gives. {_AGREES}"),
     "corrected": ("Corrected", f"What our model of the paper's assumptions gives. {_AGREES}"),
 }
 
@@ -77,10 +77,7 @@ def _listed(cell: Mapping[Any, Any]) -> str:
     why = re.split(r" \(|;", reason)[0] + " (fitted)" * ("(fitted" in reason)
     why += "".join(re.findall(", but is no misprint[^;]*", reason))
     why = ". ".join(filter(None, [f"{cell['verdict']}: {why}", cell["refutation"]]))
-    places = max(len(printed.partition(".")[2]), 1 - floor(log10(abs(cell["computed"]) or 1))) + 1
-    if isnan(parse(printed)):  # its decimal point is lost
-        places = len(printed)
-    computed = f"{cell['computed']:z.{0 if cell['column'] == 'n' else places}f}"
+    computed = _marks.beside(printed, cell["computed"])
     heading = layout(cell["paper"], cell["table"]).headings.get(cell["column"], cell["column"])
     number = f"{_marks.mark(cell['verdict'])}{escape(printed)}"
     return (
@@ -129,9 +126,11 @@ class _Grid:
             return
         if any(row.given for row in self.rows.values()):
             yield "A number in brackets is taken from the paper, and not computed."
-        for label, row in self.rows.items():
-            if row.note:
-                yield f"For {_html.text(label)} in {escape(self.table)}, {_html.text(row.note)}."
+        for note in dict.fromkeys(row.note for row in self.rows.values() if row.note):
+            first, *rest = (label for label, row in self.rows.items() if row.note == note)
+            rows = ", ".join([first, *(label.rpartition(" = ")[2] for label in rest)])
+            rows = " and ".join(rows.rsplit(", ", 1))
+            yield _html.text(f"For {rows} in {self.table}, {note}.")
 
     def _varied(self, symbol: str) -> str:
         return parameter_names(self.paper, self.table).get(symbol, "")

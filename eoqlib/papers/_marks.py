@@ -5,6 +5,9 @@ scripts. The site turns the boxes into one switch.
 """
 
 from collections.abc import Iterable
+from math import floor, log10
+
+from eoqlib.papers._verdicts import is_count, last_place, significant_digits
 
 MARKS = {"reproduced": "", "recovered": "†", "close": "≈", "misprint": "‡", "unexplained": "?"}
 #: From the Okabe-Ito palette, as red, green and blue.
@@ -30,6 +33,15 @@ def mark(verdict: str) -> str:
 def swatch(verdict: str) -> str:
     """A verdict's mark and name on its colour, for a key."""
     return f"<span {tint(verdict)}>{f'{MARKS[verdict]} {verdict}'.strip()}</span>"
+
+
+def beside(printed: str, computed: float) -> str:
+    """A computed number with one more digit than the printed one, or as a whole number."""
+    places = 0
+    if not is_count(printed, computed):
+        size = floor(log10(abs(computed))) if abs(computed) > 1e-9 else 0
+        places = max(significant_digits(printed) - size, round(-log10(last_place(printed))), 0)
+    return f"{computed:z{',' * (',' in printed)}.{places}f}"
 
 
 def side_by_side(tables: Iterable[str]) -> str:

@@ -2,7 +2,8 @@
 
 import re
 from decimal import Decimal
-from math import inf, isfinite, nan
+from functools import lru_cache
+from math import inf, isclose, isfinite, nan
 from typing import NamedTuple
 
 VERDICTS = ("reproduced", "recovered", "close", "misprint", "unexplained")
@@ -59,10 +60,16 @@ def matches(printed: str, computed: float, place: float | None = None) -> bool:
     whole numbers, such as two counts of cycles, must be equal.
     """
     number, unit = parse(printed), min(last_place(printed), place or inf)
-    if unit == 1 and "." not in printed and float(computed).is_integer():
-        return computed == number
+    if unit == 1 and is_count(printed, computed):
+        return round(computed) == number
     tolerance = unit / 2 if abs(number) < 99.5 * unit else unit
     return abs(computed - number) <= tolerance * (1 + 1e-9)
+
+
+def is_count(printed: str, computed: float) -> bool:
+    """Whether both are whole numbers, apart from the rounding error of a computer's arithmetic."""
+    is_whole = isfinite(computed) and isclose(computed, round(computed), abs_tol=1e-6, rel_tol=0)
+    return is_whole and "." not in printed
 
 
 def is_number(printed: str) -> bool:
@@ -70,6 +77,7 @@ def is_number(printed: str) -> bool:
     return bool(_PRINTED.fullmatch(printed.strip()))
 
 
+@lru_cache(maxsize=4096)
 def _read(printed: str) -> tuple[str, int]:
     """The sign, digits and decimal point in their plainest form, and the power of ten."""
     parts = _PRINTED.fullmatch(printed.strip())
@@ -96,6 +104,10 @@ def last_place(printed: str) -> float:
     """One unit of the last significant digit."""
     plain, power = _read(printed)
     return 10.0 ** (power - len(_unpadded(plain).partition(".")[2]))
+
+
+def significant_digits(printed: str) -> int:
+    return len(_digits(_unpadded(_read(printed)[0])))
 
 
 def _digits(text: str) -> str:

@@ -194,7 +194,7 @@ def _changed_row(model: RoyChaudhuri, base: RoyChaudhuri, shown: Shown) -> Row:
         follows=_from_table_1(model, base, implied),
         refutation=_refutation(model, n, matched=matched),
         given={"n": implied},
-        note="" if n == implied else f"the recovered line takes {where}",
+        note="" if n == implied else f"we use {where}",
     )
 
 

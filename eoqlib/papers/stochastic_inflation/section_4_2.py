@@ -160,9 +160,11 @@ def recompute(
     note = ""
     if _RUN_AS.get(row, row) != row:
         fits.append(f"the row is run as {_RUN_AS[row]}")
-        note = f"the recovered line is run as {_RUN_AS[row]} (fitted)"
+        note = f"we use {_RUN_AS[row]} (fitted)"
+        if row.startswith("μ"):
+            note = "we take the table's values of μ in reverse order (fitted)"
     if row == "θ = 0.1":
-        note += ", and so is every row of Tables 4.2.1 to 4.2.7"
+        note += ", as we do in every row of Tables 4.2.1 to 4.2.7"
     fitted = dict.fromkeys(("profit", "% change"), ", ".join(fits))
     fitted["T₁"] = f"the search for T₁ starts at {'M + (T - M)/n' if case == 1 else 'M/n'}"
     return Row(

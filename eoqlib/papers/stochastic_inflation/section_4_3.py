@@ -168,7 +168,7 @@ def recompute(
         follows=derived,
         refutation=_refutation(used, case, shown, recovered),
         given=taken,
-        note="the recovered line is case 1, run as I_r = 0.01 (fitted)" if case == 1 else "",
+        note="we use case 1 with I_r = 0.01 (fitted)" if case == 1 else "",
     )
 
 
