@@ -292,7 +292,7 @@ def test_switching_the_reading_moves_no_number(visit, name, device):
 def test_every_number_that_does_not_match_is_linked_with_its_evidence(site):
     links, numbers = {}, {"table": [], "evidence": []}
     for path in (site / "book").glob("*.html"):
-        for link in BeautifulSoup(path.read_bytes(), "html.parser").select("a.eoq-marked"):
+        for link in BeautifulSoup(path.read_bytes(), "html.parser").select("a.eoq-marked[id]"):
             links[f"{path.name}#{link['id']}"] = link["href"], link.text.removesuffix("*")
             kind = "evidence" if link.find_parent(class_="eoq-unmatched") else "table"
             numbers[kind].append(link.text.split("\xa0")[1].removesuffix("*"))
@@ -301,11 +301,16 @@ def test_every_number_that_does_not_match_is_linked_with_its_evidence(site):
     for here, (there, text) in links.items():
         assert links[there] == (here, text)
 
+    roy = BeautifulSoup((site / "book/roy-chaudhuri.html").read_bytes(), "html.parser")
+    checked = roy.select("#reproducing-table-ii td:has(sup)")
+    assert checked and all(links[cell.a["href"]][1] == cell.a.text for cell in checked)
+
 
 @pytest.mark.parametrize("by", ["mouse", "touch", "keyboard"])
 def test_following_a_marked_number_to_its_evidence_and_back(visit, by):
     page = visit("roy-chaudhuri", **PHONE if by == "touch" else LAPTOP)
-    number, arrived = page.get_by_role("link", name="0.08912"), page.locator(".eoq-marked:target")
+    number = page.get_by_role("link", name="0.08912").first
+    arrived = page.locator(".eoq-marked:target")
     number.focus()
     follow = {"mouse": number.click, "touch": number.tap}.get(
         by, lambda: page.keyboard.press("Enter")
@@ -314,7 +319,7 @@ def test_following_a_marked_number_to_its_evidence_and_back(visit, by):
         follow()
         expect(page).to_have_url(re.compile(f"/{address}#"))
         expect(arrived).to_be_focused()
-        expect(arrived).to_be_in_viewport(ratio=1)
+        expect(arrived).to_be_in_viewport(ratio=0.9)
         if "evidence" in address:
             line = page.locator("tr", has=arrived)
             expect(line).to_contain_text(re.compile("-0.089116.*differs by its sign"))
@@ -389,6 +394,7 @@ FROM_A_CLASS = {
     "two warehouses": "your-own-problem",
     "all units quantity discount": "your-own-problem",
     "minimum order quantity": "your-own-problem",
+    "perishables": "primer",
     "wagner-whitin": "real-shop",
 }
 

@@ -1,5 +1,6 @@
 // Changes to Sphinx's search. tools/site/search.py supplies LESSONS, from the glossary.
-addEventListener("DOMContentLoaded", () => {
+// The listener is the document's, so that it runs before Sphinx's own starts the search.
+document.addEventListener("DOMContentLoaded", () => {
   const stemmer = new Stemmer();
   const words = (text) => splitQuery(text.toLowerCase());
   const query = new URLSearchParams(location.search).get("q") ?? "";
@@ -44,6 +45,7 @@ addEventListener("DOMContentLoaded", () => {
   Search.makeSearchSummary = (html, _, anchor) => {
     const article = parse(html).querySelector("article");
     article.querySelectorAll(".headerlink, script, style").forEach((part) => part.remove());
+    article.querySelectorAll("th, td, caption").forEach((cell) => cell.append(" "));
     article.querySelectorAll(".math").forEach((math) => math.replaceWith(plain(math.textContent.trim())));
     const section = article.ownerDocument.getElementById(anchor.slice(1)) ?? article;
     section.querySelector(":scope > :is(h1, h2, h3), :scope > section > h1")?.remove(); // the result's title

@@ -5,10 +5,13 @@ The library names such a number in both places, as ``data-marked`` in a paper's 
 """
 
 import re
+from collections import defaultdict
+from functools import partial
 
 from nbformat import NotebookNode
 
 _NUMBER = re.compile(r'<td([^>]*) data-(marked|listed)="([^"]+)"([^>]*)>(.*?)</td>')
+_CHECKED = re.compile(r'(<td[^>]* title="(?:close|misprint|unexplained)"[^>]*>)(<sup>.*?)(?=<br>)')
 
 
 def link(page: str, notebook: NotebookNode) -> None:
@@ -29,5 +32,26 @@ def link(page: str, notebook: NotebookNode) -> None:
         content = f'<a class="eoq-marked" id="{anchor}" href="{target}">{number}</a>'
         return f"<td{before}{after}>{content}</td>"
 
+    _link_checks(chapter, notebook, "".join(data["text/html"] for data in tables))
     for data in tables:
         data["text/html"] = _NUMBER.sub(linked, data["text/html"])
+
+
+def _link_checks(chapter: str, notebook: NotebookNode, html: str) -> None:
+    """Link the marked numbers of a cell that checks one of the paper's tables to the evidence too.
+
+    Such a check knows no names, so each takes the name of the next same number in that table.
+    """
+    for cell in notebook.cells:
+        if table := re.search(r'PAPER\.table\("(.*?)"\)', cell.source):
+            names = defaultdict(list)
+            for _, _, name, _, number in _NUMBER.findall(html):
+                if name.startswith(f"{table[1]} ".replace(" ", "-")):
+                    names[number].append(name)
+            (data,) = (output.data for output in cell.outputs)
+            data["text/html"] = _CHECKED.sub(partial(_linked, chapter, names), data["text/html"])
+
+
+def _linked(chapter: str, names: dict[str, list[str]], found: re.Match[str]) -> str:
+    target = f"{chapter}-evidence.html#evidence-{names[found[2]].pop(0)}"
+    return f'{found[1]}<a class="eoq-marked" href="{target}">{found[2]}</a>'

@@ -61,7 +61,7 @@ def _page(key: str, found: dict[str, list[Case]]) -> str:
         {"labels": [case["label"] for case in cases], "base": _base(cases)}
         for cases in found.values()
     ]
-    header = ["problem", "best n", "best k", "lot", plots.value_label(model)]
+    header = ["problem", "best n", "best k", "lot size", plots.value_label(model)]
     readout = _html.table(header, [[row, *base["numbers"]] for row in ("base", "changed")])
     lost = "profit lost" if model.maximise else "extra cost"
     stock = widgets.chart(

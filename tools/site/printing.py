@@ -112,6 +112,9 @@ def write_to_site(app: Sphinx, error: Exception | None) -> None:
     if error is not None:
         return
     if browser := chromium():
+        logging.getLogger(__name__).info(
+            "The pages are ready. Printing the PDF takes a few minutes."
+        )
         print_pdf(browser, Path(app.outdir) / PDF)
     else:
         logging.getLogger(__name__).info(f"The site has no PDF, because there was {MISSING}")
