@@ -5,13 +5,33 @@ import os
 import sys
 import time
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 _PATIENCE = 5.0  # seconds of the processor's time, so that a busy machine makes no more noise
 _INSIDE = ("eoqlib", "dataclasses", "abc")  # the last two call us when a model or a class is made
+_IS_SILENCED = ContextVar("is_silenced", default=False)
+
+
+@contextmanager
+def silenced() -> Iterator[None]:
+    """Drop the library's warnings in this thread.
+
+    ``warnings.catch_warnings`` changes the filters of the whole process, and threads that overlap
+    in it can leave them changed.
+    """
+    token = _IS_SILENCED.set(True)
+    try:
+        yield
+    finally:
+        _IS_SILENCED.reset(token)
 
 
 def warn(message: str) -> None:
     """A warning that points at the reader's own line, however deep in the library it arises."""
+    if _IS_SILENCED.get():
+        return
     frame, depth = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__name__", "").split(".")[0] in _INSIDE:
         frame, depth = frame.f_back, depth + 1

@@ -1,7 +1,9 @@
 """Choosing parameters, and sensitivity tables from any solver, against closed forms."""
 
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from math import exp, sqrt
+from threading import Event
 
 import numpy as np
 import pytest
@@ -159,3 +161,20 @@ def test_a_range_in_which_most_prices_sell_nothing():
     assert choose(model, {"price": (0, 200)}).values["price"] == pytest.approx(8.4167, abs=1e-4)
     with pytest.warns(UserWarning, match="nothing is ordered"):
         choose(model, {"price": (0, 10_000)})
+
+
+def test_a_search_in_one_thread_does_not_silence_another():
+    shop = eoqlib.Custom(horizon=3, order_cost=9, holding_cost=2, demand=900)
+    is_searching, may_go_on = Event(), Event()
+
+    def solver(model):
+        is_searching.set()
+        may_go_on.wait(60)
+        return eoqlib.solve(model)
+
+    with pytest.warns(UserWarning) as caught, ThreadPoolExecutor(1) as pool:
+        pool.submit(eoqlib.choose, shop, {"order_cost": (5, 10)}, solver)
+        is_searching.wait(60)
+        shop.replace(lost_sale_cost=3)
+        may_go_on.set()
+    assert "lost_sale_cost has no effect" in str(caught[0].message)

@@ -1,6 +1,5 @@
 """The search behind choose: scan the ranges, follow the best dips down, and try nearby n."""
 
-import warnings
 from collections.abc import Callable, Mapping
 from itertools import product
 from typing import Any, NamedTuple, TypeAlias
@@ -9,7 +8,7 @@ import numpy as np
 from scipy.ndimage import minimum_filter
 from scipy.optimize import minimize, minimize_scalar
 
-from eoqlib._messages import Progress
+from eoqlib._messages import Progress, silenced
 from eoqlib._numerics import Array
 from eoqlib.models._base import Model
 
@@ -58,7 +57,7 @@ class Trials:
     def _solved(self, place: Place, n: int | None) -> _Trial:
         try:
             # Only the chosen model's warnings concern the reader, and it is made again at the end.
-            with warnings.catch_warnings(action="ignore", category=UserWarning):
+            with silenced():
                 model = self.model.replace(**self.values(place))
                 found = self.solver(model) if n is None else self.solver(model, n=n)
         except ValueError as error:
