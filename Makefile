@@ -2,17 +2,22 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
+# An environment holds its own absolute path, so a checkout that has moved needs a new one.
+MOVED := $(shell made=$$(sed -n 's|^command = .* -m venv[^/]*||p' .venv/pyvenv.cfg 2>/dev/null); \
+	[ -z "$$made" ] || [ "$$made" -ef .venv ] || echo yes)
+
 # So that notebooks run in this environment's kernel.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
 .PHONY: book test quick lab refresh pdf assignments grade bench bench-grading pins clean
+.PHONY: $(if $(MOVED),$(READY))
 .DELETE_ON_ERROR:
 
 book: $(READY)
 	$(BIN)/python -m tools.book
 
 $(READY): requirements.txt pyproject.toml
-	$(PYTHON) -m venv .venv
+	$(PYTHON) -m venv $(if $(MOVED),--clear) .venv
 	$(BIN)/pip install --quiet -r requirements.txt -e .
 	touch $@
 

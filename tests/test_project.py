@@ -3,9 +3,11 @@
 import ast
 import json
 import re
+import shutil
 import subprocess
 import sys
 import tarfile
+import venv
 from graphlib import TopologicalSorter
 
 import pytest
@@ -97,3 +99,17 @@ def test_nbval_checks_every_cell(notebook):
         if cell["cell_type"] == "code":
             assert cell["execution_count"]
             assert "nbval" not in json.dumps([cell["source"], cell["metadata"]]).lower()
+
+
+@pytest.mark.skipif(not shutil.which("make"), reason="there is no make")
+def test_make_renews_the_environment_only_after_the_checkout_has_moved(tmp_path):
+    here, there = tmp_path / "the book", tmp_path / "moved"
+    here.mkdir()
+    for name in ("Makefile", "requirements.txt", "pyproject.toml"):
+        shutil.copy(ROOT / name, here)
+    venv.create(here / ".venv")
+    (here / ".venv/ready").touch()
+    plan = ["make", "--dry-run", "book"]
+    assert "-m venv" not in subprocess.check_output(plan, cwd=here, text=True)
+    here.rename(there)
+    assert "-m venv --clear .venv" in subprocess.check_output(plan, cwd=there, text=True)
