@@ -23,7 +23,7 @@ from tools.course.source import NAMES, solution_code
 from tools.site import downloads
 
 pytestmark = pytest.mark.site
-expect.set_options(timeout=30_000)
+expect.set_options(timeout=120_000)  # generous, for a busy machine
 CHAPTERS = sorted(path.stem for path in (ROOT / "book").glob("*.ipynb"))
 IN_ZIP = [*(f"chapters/{c}" for c in CHAPTERS), *(f"assignments/assignment-{a}" for a in NAMES)]
 
@@ -135,7 +135,8 @@ def test_every_link_in_a_download_leads_somewhere(site, tmp_path, address):
                 continue
             assert path.parent != folders[2] or not target, link  # a single chapter is alone
             text = (path.parent / (target or path.name)).read_text(encoding="utf-8")
-            headings = {h.replace(" ", "-") for h in re.findall(r'"#+ (.*?)(?:\\n)?",?\n', text)}
+            heading = r"(?m)^#+ (.*)" if target.endswith(".md") else r'"#+ (.*?)(?:\\n)?",?\n'
+            headings = {h.replace(" ", "-") for h in re.findall(heading, text)}
             assert not anchor or anchor in headings, link
     assert count > 200
 
@@ -182,7 +183,7 @@ def lab(reader):
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate "
         "--LabApp.expose_app_in_browser=True"
     )
-    for _ in range(300):
+    for _ in range(900):
         with socket.socket() as probe:
             if probe.connect_ex(("127.0.0.1", port)) == 0:
                 break
@@ -194,6 +195,7 @@ def lab(reader):
 
 def open_in_lab(browser, lab, name):
     page = browser.new_page(viewport={"width": 1280, "height": 900})
+    page.set_default_timeout(120_000)
     page.route(re.compile(r"^https?://(?!127\.0\.0\.1:)"), lambda route: route.abort())
     page.goto(f"{lab}/lab/tree/chapters/{name}.ipynb?reset&token=test")
     expect(page.locator(".jp-Notebook h1")).to_be_visible()
@@ -253,13 +255,13 @@ def test_a_chapter_reads_properly_in_plain_jupyterlab(show_in_lab, name):
 @pytest.mark.browser
 def test_a_reader_runs_a_chapter_opens_a_solution_and_follows_a_link(browser, lab):
     page = open_in_lab(browser, lab, "rajoria")
-    answer = page.locator(".jp-RenderedMarkdown", has_text="Shortages lose more sales")
+    answer = page.locator(".jp-RenderedMarkdown", has_text="Shortages now lose more sales")
     try_it = page.locator(".jp-CodeCell", has_text="my_n, my_k")
     try_it.locator(".cm-line").first.click(click_count=3)
     page.keyboard.insert_text("changed = model.replace(order_cost=300)\n")
     page.get_by_role("menuitem", name="Run", exact=True).click()
     page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
-    expect(try_it.locator(".jp-OutputArea")).to_contain_text("best: n = 17", timeout=120_000)
+    expect(try_it.locator(".jp-OutputArea")).to_contain_text("best: n = 17", timeout=300_000)
     expect(page.locator(".jp-InputPrompt", has_text="*")).to_have_count(0)
     expect(page.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
 

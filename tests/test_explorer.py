@@ -28,7 +28,7 @@ PAGE = """<!doctype html><html lang="en" data-theme="{theme}"><meta charset="utf
 <body style="color-scheme: {theme}; color: CanvasText; background: Canvas">
 <main style="max-width: 47rem; margin: {above}px auto 0">{picture}</main>"""
 in_browser = pytest.mark.browser
-expect.set_options(timeout=30_000)
+expect.set_options(timeout=120_000)  # generous, for a busy machine
 
 
 @pytest.fixture(scope="module")

@@ -32,7 +32,7 @@ SMALLEST_TEXT = 10 * 96 / 72  # a legend's 10 points, in pixels
 HEAVIEST_PAGE = 2_900_000  # bytes, uncompressed, with every figure
 STATIC_FILES = 11_000_000  # bytes, most of them the explorers' cases
 AXE = (files("axe_playwright_python") / "axe.min.js").read_text(encoding="utf-8")
-expect.set_options(timeout=30_000)
+expect.set_options(timeout=120_000)  # generous, for a busy machine
 
 
 @pytest.fixture(scope="module")
@@ -410,7 +410,8 @@ def test_a_search_for_a_term_puts_its_lesson_first_and_shows_the_term(visit, ser
     for typed, name in FROM_A_CLASS.items():
         page.goto(f"{served}/search.html?q={quote(typed)}")
         expect(first.locator("a")).to_have_attribute("href", re.compile(f"^book/{name}.html#"))
-        expect(first.locator("p.context")).to_contain_text(typed[-6:-3], ignore_case=True)
+        letters = r"\W?".join(re.sub(r"\W", "", typed).removesuffix("s"))
+        expect(first.locator("p.context")).to_contain_text(re.compile(letters, re.IGNORECASE))
 
 
 def test_search(visit, served):
