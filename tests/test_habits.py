@@ -12,18 +12,20 @@ from classes import table, zipped
 
 from tools import ROOT
 from tools.course.classroom import rendering
+from tools.course.submission import SECONDS
 
 HABITS = ROOT / "tests" / "data" / "habits"
 
 
-def graded(folder, assignment, submissions, roster=""):
+def graded(folder, assignment, submissions, roster="", timeout=SECONDS):
     """The gradebook's rows by file, the marking page's sections by file, and what was printed."""
     output = folder / "book.csv"
     command = [sys.executable, "-m", "tools.course.grade", assignment, submissions]
-    command += ["--output", output, "--roster", roster]
+    command += ["--output", output, "--roster", roster, "--timeout", str(timeout)]
     if shutil.which("make") and Path(sys.prefix) == ROOT / ".venv":
         command = ["make", "-o", ".venv/ready", "grade", f"ASSIGNMENT={assignment}"]
         command += [f"SUBMISSIONS={submissions}", f"OUTPUT={output}", f"ROSTER={roster}"]
+        command += [f"TIMEOUT={timeout}"] * (timeout != SECONDS)
     said = subprocess.check_output(command, cwd=ROOT, encoding="utf-8")
     page = BeautifulSoup((folder / "book-files/marking.html").read_bytes(), "html.parser")
     sections = {part.select_one(".aside").text.split(" · ")[1]: part for part in page("section")}
@@ -39,7 +41,8 @@ def test_format_1_notebooks(tmp_path):
 
 def test_format_2_notebooks(tmp_path):
     shutil.copytree(HABITS / "mehta-shah", tmp_path / "in", ignore=lambda *_: ["canvas.zip"])
-    rows, sections, said = graded(tmp_path, "mehta-shah", tmp_path / "in")
+    # One answer searches a fine grid. Its mark here must not depend on this processor's speed.
+    rows, sections, said = graded(tmp_path, "mehta-shah", tmp_path / "in", timeout=5 * SECONDS)
     assert {file: row["score"] for file, row in rows.items() if row["score"] != "14"} == {
         "fake_import.ipynb": "0",
         "helper_module.zip/mystock.py": "",

@@ -11,7 +11,7 @@ permissions:
 jobs:
   test:
     runs-on: ubuntu-latest
-    timeout-minutes: 45
+    timeout-minutes: 75
     container: python:3.11-bookworm # Debian, for its chromium package
     permissions:
       contents: read
