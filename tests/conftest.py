@@ -1,4 +1,4 @@
-"""The built site, a browser, a web server and a quick grader, for the tests that need them.
+"""The built site, a browser and a web server, for the tests that need them.
 
 Each fixture imports its own tools, so that the library's tests run where those are not installed.
 """
@@ -50,21 +50,3 @@ def serve():
     yield start
     for server in servers:
         server.shutdown()
-
-
-@pytest.fixture
-def ran(monkeypatch, tmp_path):
-    """Grade in an empty folder, with a stand-in for the marking. It lists the files marked."""
-    from classes import stand_in
-
-    from tools.course.classroom import results
-
-    files = []
-
-    def mark(data, label, *_):
-        files.append(label)
-        return stand_in(data, label)
-
-    monkeypatch.setattr(results, "mark", mark)
-    monkeypatch.chdir(tmp_path)
-    return files

@@ -8,14 +8,7 @@ from tools.book import build_if_stale
 from tools.commands import run
 
 _EXAMPLES = ["eoqlib", "README.md"]  # whose examples are run as tests
-_TOPICS = (
-    "arguments bad_input check_table choose custom examples extending inflation numerics "
-    "properties released schedule shop_values steady tables"
-)
-#: The tests that need no notebook, site, browser or grader.
-LIBRARY = [*(f"tests/test_{topic}.py" for topic in _TOPICS.split()), *_EXAMPLES]
-#: More of those, which the quick run leaves out.
-SLOWER = [f"tests/test_{topic}.py" for topic in ("random_shops", "shop_solvers", "simulated_shop")]
+_LIBRARY = ["tests/library", *_EXAMPLES]  # these need no notebook, site, browser or grader
 
 
 def check(command: str, *more: str) -> None:
@@ -47,10 +40,10 @@ def main() -> None:
     add("--library", action="store_true", help="only the library's tests, in full")
     options = parser.parse_args()
     if options.library:
-        check("pytest -n auto --dist worksteal", *LIBRARY, *SLOWER)
+        check("pytest -n auto --dist worksteal", *_LIBRARY)
     elif options.quick:
         lint()
-        check("pytest -n auto --dist worksteal --hypothesis-profile quick", *LIBRARY)
+        check("pytest -n auto --dist worksteal --hypothesis-profile quick -m", "not slow", *_LIBRARY)
     else:
         lint()
         build_if_stale()

@@ -31,14 +31,21 @@ jobs:
         with:
           path: _build/html
 
-  # The library alone, as a reader installs it: on the newest Python, with no pinned versions.
-  newest:
+  # The library alone, on the lowest versions that pyproject.toml allows, and on the newest.
+  library:
+    strategy:
+      fail-fast: false
+      matrix:
+        include:
+          - { python: "3.11", resolution: lowest-direct }
+          - { python: "3", resolution: highest }
     runs-on: ubuntu-latest
-    timeout-minutes: 15
-    container: python:3
+    timeout-minutes: 30
+    container: python:${{ matrix.python }}
     steps:
       - uses: actions/checkout@v7
-      - run: pip install -e . pytest pytest-xdist hypothesis jupytext mypy
+      - run: pip install uv pytest pytest-xdist hypothesis jupytext mypy
+      - run: uv pip install --system --resolution ${{ matrix.resolution }} -e .
       - run: python -m tools.test --library
 
   publish:

@@ -9,6 +9,8 @@ from known_shops import BASE, VALUES
 
 import eoqlib
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(("keywords", "value"), VALUES)
 def test_the_values_of_a_separate_solution_of_the_equations(keywords, value):

@@ -9,6 +9,8 @@ import eoqlib
 from eoqlib import Custom
 from eoqlib._solver import floors
 
+pytestmark = pytest.mark.slow
+
 PLAIN = Custom(horizon=3, order_cost=70, unit_cost=4, holding_cost=1.5, demand=100)
 
 

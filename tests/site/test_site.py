@@ -181,7 +181,7 @@ def test_a_page_on_a_phone(unfolded):
 
 def serious_faults(page):
     page.evaluate(AXE)
-    return page.evaluate((ROOT / "tests/serious_faults.js").read_text(encoding="utf-8"))
+    return page.evaluate((ROOT / "tests/site/serious_faults.js").read_text(encoding="utf-8"))
 
 
 def test_a_page_is_accessible(unfolded):

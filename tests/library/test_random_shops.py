@@ -8,6 +8,8 @@ from strategies import between, shops
 
 import eoqlib
 
+pytestmark = pytest.mark.slow
+
 LIMITS = ("shelf_life", "min_order", "max_order")
 
 
