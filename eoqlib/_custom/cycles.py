@@ -19,9 +19,8 @@ from eoqlib._custom.stock import Store
 from eoqlib._custom.survey import Survey, refuse_if_inexact
 from eoqlib._custom.terms import Terms
 from eoqlib._numerics import Array
+from eoqlib._numerics.adaptive import Antiderivatives, Panels
 from eoqlib._numerics.groups import members, sum_of_earlier
-from eoqlib._numerics.lookup import Lookup
-from eoqlib._numerics.panels import Panels
 from eoqlib.models._cycles import Cycles
 
 _LOOKUPS = 4096  # made at once
@@ -106,16 +105,16 @@ class Runs:
         """Gives the amounts of some cycles, from the ages at which their stock runs out."""
         panels, terms = self._first_panels(), self._terms
         while True:
-            if panels.split(panels.rough() | self._steep(panels)):
+            if panels.split(panels.unconverged() | self._steep(panels)):
                 continue
             stores, in_stock, short = self._caused(panels)
             # Lost sales are left out: where nearly everyone stays, they are mostly rounding.
             checked = [part for name, part in (in_stock | short).items() if name != "lost"]
             checked += [part for store in stores[1:] for part in store.caused().values()]
-            if not panels.split(panels.rough(np.array(checked))):
+            if not panels.split(panels.unconverged(np.array(checked))):
                 break
         refuse_if_inexact(panels, self._survey.means, "age")
-        lookup = Lookup(panels, before=in_stock, after=short)
+        lookup = Antiderivatives(panels, before=in_stock, after=short)
         if terms.own_capacity is not None:
             return TwoStores(terms.own_capacity, stores[0], stores[1], lookup).amounts
         if terms.production_rate:

@@ -8,8 +8,8 @@ import numpy as np
 
 from eoqlib._custom.stock import Store
 from eoqlib._numerics import Array
+from eoqlib._numerics.adaptive import Antiderivatives
 from eoqlib._numerics.exponentials import triangle
-from eoqlib._numerics.lookup import Lookup
 from eoqlib.models._integrals import stream
 
 
@@ -25,14 +25,16 @@ class Machine:
     """``at_once`` looks up the amounts that there would be if each lot were delivered whole."""
 
     def __init__(
-        self, rate: float, store: Store, at_once: Lookup, *, demand: Array, discount: float
+        self, rate: float, store: Store, at_once: Antiderivatives, *, demand: Array, discount: float
     ) -> None:
         refuse_if_too_slow(rate, demand.max())
         self._rate, self._store, self._at_once, self._discount = rate, store, at_once, discount
         # Output is measured by the opening stock that would leave as much at the same age.
-        surplus = store.panels.running((rate - demand) * store.growth)
+        surplus = store.panels.cumulative((rate - demand) * store.growth)
         building = {name: surplus * accrues for name, accrues in store.accrues.items()}
-        self._running = Lookup(store.panels, {"output": rate * store.growth} | building, after={})
+        self._running = Antiderivatives(
+            store.panels, {"output": rate * store.growth} | building, after={}
+        )
 
     def amounts(self, cycle: Array, stockout: Array, start: Array, end: Array) -> dict[str, Array]:
         """The amounts of some cycles. ``opening`` is what the first run makes.

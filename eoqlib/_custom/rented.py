@@ -7,16 +7,16 @@ import numpy as np
 
 from eoqlib._custom.stock import Store
 from eoqlib._numerics import Array
-from eoqlib._numerics.lookup import Lookup
+from eoqlib._numerics.adaptive import Antiderivatives
 
 
 class TwoStores:
     """``alone`` looks up the amounts that there would be if the own store had room for all."""
 
-    def __init__(self, capacity: float, own: Store, rented: Store, alone: Lookup) -> None:
+    def __init__(self, capacity: float, own: Store, rented: Store, alone: Antiderivatives) -> None:
         self._capacity, self._own, self._alone = capacity, own, alone
-        self._in_rented = Lookup(own.panels, before=rented.caused(), after={})
-        self._per_unit = Lookup(own.panels, before=own.accrues, after={})
+        self._in_rented = Antiderivatives(own.panels, before=rented.caused(), after={})
+        self._per_unit = Antiderivatives(own.panels, before=own.accrues, after={})
 
     def amounts(self, cycle: Array, stockout: Array) -> dict[str, Array]:
         """The amounts of some cycles, whose stock runs out at these ages."""

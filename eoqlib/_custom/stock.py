@@ -6,8 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from eoqlib._numerics import Array, Values
-from eoqlib._numerics.lookup import Lookup
-from eoqlib._numerics.panels import Panels
+from eoqlib._numerics.adaptive import Antiderivatives, Panels
 
 
 class Store:
@@ -27,7 +26,7 @@ class Store:
         worth: Array,
     ) -> None:
         self.panels = panels
-        drained = panels.running(drains)
+        drained = panels.cumulative(drains)
         #: A unit on hand at this age was this many units at the delivery.
         self.growth = np.exp(drained)
         # No demand needs no stock, even where exp overflows.
@@ -41,7 +40,7 @@ class Store:
 
         Those units are on hand at every earlier age, less what has drained away by then.
         """
-        running = self.panels.running(np.array(list(self.accrues.values())))
+        running = self.panels.cumulative(np.array(list(self.accrues.values())))
         accrued = dict(zip(self.accrues, self._opening * running, strict=True))
         return {"opening": self._opening} | accrued
 
@@ -61,8 +60,8 @@ class Store:
         return amounts
 
     @cached_property
-    def _lookup(self) -> Lookup:
+    def _lookup(self) -> Antiderivatives:
         """What a delivered unit has still to accrue, and what those already sold have not."""
-        gone = self.panels.running(self._opening)
+        gone = self.panels.cumulative(self._opening)
         spared = {f"spared {name}": gone * rate for name, rate in self.accrues.items()}
-        return Lookup(self.panels, before=spared, after=self.accrues)
+        return Antiderivatives(self.panels, before=spared, after=self.accrues)

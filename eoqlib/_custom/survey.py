@@ -14,9 +14,9 @@ from eoqlib._custom import production
 from eoqlib._custom.arguments import VARIABLES
 from eoqlib._custom.functions import Function
 from eoqlib._custom.terms import Terms
-from eoqlib._numerics import Array, features
+from eoqlib._numerics import Array, discontinuities
+from eoqlib._numerics.adaptive import Panels
 from eoqlib._numerics.groups import members
-from eoqlib._numerics.panels import Panels
 
 
 class Rates(NamedTuple):
@@ -58,7 +58,7 @@ class Survey:
         self.is_sudden = False
         #: For each function that varies, whether it is 0 nearly everywhere.
         self.is_nearly_zero: dict[str, bool] = {}
-        self._tables: dict[str, features.Curve] = {}
+        self._tables: dict[str, discontinuities.Curve] = {}
         self._seen: list[tuple[Function, Array, Array]] = []
         for name, function in functions.items():
             youngest = fresh_time if name in _SPOILING else 0.0
@@ -137,30 +137,36 @@ class Survey:
         self.is_nearly_zero[function.name] = self.is_whole
         for pace in (1 / 16, 1) if len(function.uses) > 1 else (1,):
             fit = self._follow(function, begin, end, pace)
-            self.is_sudden |= fit.is_sudden
-            self.peaks[function.name] = max(self.peaks[function.name], fit.peak)
+            self.is_sudden |= not fit.is_smooth
+            self.peaks[function.name] = max(self.peaks[function.name], fit.maximum)
             self.is_nearly_zero[function.name] &= fit.is_nearly_zero
             for variable in function.uses:
-                cuts = begin + pace * (fit.cuts - begin) if variable == "age" else fit.cuts
+                cuts = (
+                    begin + pace * (fit.breakpoints - begin)
+                    if variable == "age"
+                    else fit.breakpoints
+                )
                 self.cuts[variable] = np.union1d(self.cuts[variable], cuts)
         self.means[function.name] = fit.mean
         # A table of dates is read in millions of places, and a reader's own way to look it up
         # may take many microseconds. So it is read from its fit, which is good to nine digits.
-        if fit.is_sudden and function.uses == ["t"]:
+        if (not fit.is_smooth) and function.uses == ["t"]:
             self._tables[function.name] = fit.curve()
 
-        spread = begin + (end - begin) * features.SAMPLES[::64]
+        spread = begin + (end - begin) * discontinuities.SAMPLES[::64]
         middles = fit.panels.low + fit.panels.width / 2
         x = np.append(spread, middles)
         self._remember(function, x[(begin < x) & (x < end)])
 
-    def _follow(self, function: Function, begin: float, end: float, pace: float) -> features.Fit:
+    def _follow(
+        self, function: Function, begin: float, end: float, pace: float
+    ) -> discontinuities.Fit:
         def along(x: Array) -> Array:
             t = np.minimum(x, np.nextafter(self.horizon, 0))
             age = np.maximum(begin + pace * (x - begin), np.nextafter(begin, np.inf))
             return function(t=t, age=np.minimum(age, self._oldest(function.name)), wait=x)
 
-        fit = features.fit(along, begin, end)
+        fit = discontinuities.fit(along, begin, end)
         refuse_if_inexact(fit.panels, {function.name: 0.0}, function.uses[0])
         return fit
 

@@ -1,4 +1,4 @@
-"""Integrals, fits and a minimiser. Nothing here knows of stock or money."""
+"""Quadrature, root finding and minimisation. Nothing here knows of inventory or money."""
 
 from typing import Any, TypeAlias
 

@@ -6,21 +6,22 @@ from eoqlib._numerics import Array
 
 
 def members(sizes: Array) -> tuple[Array, Array]:
-    """For groups of these sizes, each item's group, and its place in that group.
+    """Return each item's group and its position in that group, given the groups' sizes.
 
-    >>> members(np.array([2, 0, 3]))
-    (array([0, 0, 2, 2, 2]), array([0, 1, 0, 1, 2]))
+    >>> [part.tolist() for part in members(np.array([2, 0, 3]))]
+    [[0, 0, 2, 2, 2], [0, 1, 0, 1, 2]]
     """
+    sizes = sizes.astype(np.intp)  # on a 32-bit machine, np.repeat refuses 64-bit counts
     group = np.repeat(np.arange(len(sizes)), sizes)
     first_of_group = sizes.cumsum() - sizes
     return group, np.arange(len(group)) - first_of_group[group]
 
 
 def sum_of_earlier(amounts: Array, group: Array) -> Array:
-    """For each item along the last axis, the sum of those before it in its own group.
+    """Sum, for each item along the last axis, the items before it in its own group.
 
-    One cumsum over all the groups would let a huge group swamp the next. So each item adds in the
-    sum held 1 place before it, then 2 places, then 4, for as long as that is in its group.
+    This is a segmented prefix sum. One cumsum over all the groups would let a huge group swamp the
+    next, so each item adds the sum held 1 place before it, then 2, then 4, within its own group.
 
     >>> sum_of_earlier(np.array([1e30, 1, 1, 2, 3]), group=np.array([0, 0, 1, 1, 1])).tolist()
     [0.0, 1e+30, 0.0, 1.0, 3.0]
@@ -35,5 +36,5 @@ def sum_of_earlier(amounts: Array, group: Array) -> Array:
 
 
 def sum_of_later(amounts: Array, group: Array) -> Array:
-    """For each item along the last axis, the sum of those after it in its own group."""
+    """Sum, for each item along the last axis, the items after it in its own group."""
     return sum_of_earlier(amounts[..., ::-1], group[::-1])[..., ::-1]

@@ -5,7 +5,7 @@ import numpy as np
 from eoqlib._custom import limits
 from eoqlib._custom.model import Custom
 from eoqlib._numerics import Array
-from eoqlib._numerics.roots import reach
+from eoqlib._numerics.roots import bracketed_root
 from eoqlib._solver.walls import MARGIN, greatest_k
 
 
@@ -35,6 +35,6 @@ def _where_lot_is(aims: Array, model: Custom, lengths: Array, k: float | None) -
     is_short = lots < aims[:, None]
     aim, i = np.nonzero(is_short[:, :-1] != is_short[:, 1:])
     short, long = np.where(is_short[aim, i], [i, i + 1], [i + 1, i])  # a lot can fall with T
-    return reach(
+    return bracketed_root(
         lambda _, T: lot(T), aims[aim], (lengths[short], lengths[long]), (lots[short], lots[long])
     )

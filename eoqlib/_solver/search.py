@@ -55,7 +55,9 @@ def best_k(plan: Plan, k: float | None = None) -> tuple[Array, Array]:
     if walls.has_walls(model):
         return walls.best_k(model, plan)
     rough = isinstance(model, Custom) and model._survey.is_sudden
-    return minimise(plan.loss, lambda rows: plan.rows(rows, take(model, rows)).loss, rough=rough)
+    return minimise(
+        plan.loss, lambda rows: plan.rows(rows, take(model, rows)).loss, smooth=not rough
+    )
 
 
 def best_for_each(model: Model, scenario: Array, n: Array, k: float | None = None) -> Best:

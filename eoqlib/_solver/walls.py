@@ -14,7 +14,7 @@ from eoqlib._custom.model import Custom, RunWeights
 from eoqlib._custom.terms import ROUNDING
 from eoqlib._numerics import Array, Values
 from eoqlib._numerics.minimise import minimise
-from eoqlib._numerics.roots import reach
+from eoqlib._numerics.roots import bracketed_root
 from eoqlib.models._base import OVERFLOW
 from eoqlib.models._plan import Plan
 
@@ -50,7 +50,7 @@ def best_k(model: Custom, plan: Plan) -> tuple[Array, Array]:
 
     def lowest(piece: Array, narrow: bool) -> tuple[Array, Array]:
         rough = model._survey.is_sudden
-        return minimise(curves(piece), lambda i: curves(piece[i]), rough=rough, narrow=narrow)
+        return minimise(curves(piece), lambda i: curves(piece[i]), smooth=not rough, narrow=narrow)
 
     every, share = np.arange(len(row)), np.ones(len(row))
     at_low, loss = curves(every)(np.array([[0.0], [1.0]]))
@@ -113,7 +113,7 @@ class _Lots:
 
     def k_at(self, lot: Values, which: Array | slice) -> Array:
         cycle, top = self._cycle[which], self._top[which]
-        return reach(
+        return bracketed_root(
             lambda some, k: self._runs.play(cycle[some], k).lot,
             np.broadcast_to(lot, top.shape),
             (0 * top, top),

@@ -4,7 +4,7 @@ import numpy as np
 
 from eoqlib._numerics import Array, Values
 from eoqlib._numerics.exponentials import line, triangle
-from eoqlib._numerics.gauss import Gauss, Joined
+from eoqlib._numerics.quadrature import Gauss, Joined
 
 
 def stream(lasting: Values, *, discount: Values = 0.0, growth: Values = 0.0) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import softmax
 
 from eoqlib._numerics import Array
-from eoqlib._numerics.quantiles import weighted_values
+from eoqlib._numerics.quadrature import tanh_sinh
 
 _HEAVY = "its tail is too heavy. They must be finite up to twice the horizon, so bound it"
 _GAPS = (
@@ -75,7 +75,7 @@ class FromScipy:
                 raise ValueError(
                     f"inflation: scipy's {name} needs one valid value for each argument"
                 )
-            return cls(name, *weighted_values(low, high), sampled=True)
+            return cls(name, *tanh_sinh(low, high), sampled=True)
 
     @property
     def mean(self) -> float:

@@ -7,16 +7,15 @@ import numpy as np
 import pytest
 
 import eoqlib
-from eoqlib._numerics import features
-from eoqlib._numerics.lookup import Lookup
+from eoqlib._numerics import discontinuities
+from eoqlib._numerics.adaptive import Antiderivatives, Panels
 from eoqlib._numerics.minimise import minimise
-from eoqlib._numerics.panels import Panels
 
 
 def test_integrals_on_either_side_keep_their_digits_at_the_ends():
     interval, cut = np.array([1, 0, 0, 1, 1, 1]), np.array([3, 0, 1, 0, 0.5, 0.5])
     panels = Panels(interval, cut, lambda i, x: np.exp(x)[None] * (1 + i[:, None]), np.empty(0))
-    lookup = Lookup(panels, {"before": panels.values[0]}, {"after": panels.values[0]})
+    lookup = Antiderivatives(panels, {"before": panels.values[0]}, {"after": panels.values[0]})
     i, x = np.array([0, 0, 1, 1, 1]), np.array([1e-20, 0.3, 0.5, 2, 3 - 2**-40])
     found, end = lookup(i, x), np.where(i, 3, 1)
     assert found["before"] == pytest.approx((1 + i) * np.expm1(x), rel=1e-11, abs=0)
@@ -31,16 +30,16 @@ def test_each_entry_of_a_table_costs_about_one_panel(is_stepped):
     def table(t):
         return sales[(t * 52 / 3).astype(int)] if is_stepped else np.interp(t, dates, sales)
 
-    fit = features.fit(table, 0, 3)
-    assert fit.is_sudden and len(fit.cuts) < 70
-    assert abs(fit.cuts[:, None] - dates[1:-1]).min(axis=0).max() < 1e-11
+    fit = discontinuities.fit(table, 0, 3)
+    assert not fit.is_smooth and len(fit.breakpoints) < 70
+    assert abs(fit.breakpoints[:, None] - dates[1:-1]).min(axis=0).max() < 1e-11
     t = np.random.default_rng(1).uniform(0, 3, (500, 1))
     assert fit.curve()(t) == pytest.approx(table(t), rel=1e-10)
 
 
-def test_a_smooth_function_is_not_sudden():
+def test_a_smooth_function_is_recognised():
     for f in (lambda x: 2 + np.sin(12 * x), np.exp, lambda x: x**-0.5):
-        assert not features.fit(f, 0, 3).is_sudden
+        assert discontinuities.fit(f, 0, 3).is_smooth
 
 
 def test_the_minimiser_finds_the_deeper_valley_a_corner_and_an_end():
@@ -53,7 +52,7 @@ def test_the_minimiser_finds_the_deeper_valley_a_corner_and_an_end():
     def restrict(columns):
         return lambda x: np.array([curves(x[:, [i]])[:, c] for i, c in enumerate(columns)]).T
 
-    x, lowest = minimise(curves, restrict, rough=True)
+    x, lowest = minimise(curves, restrict, smooth=False)
     assert x == pytest.approx([0.25, 0.3137, 0, 1], abs=1e-8) and lowest == pytest.approx(1)
 
 

@@ -1,9 +1,9 @@
-"""Where a function of one variable has steps, kinks and narrow bumps.
+"""Discontinuity detection: where a function of one variable has steps, kinks or narrow peaks.
 
-Any rule of integration steps over a feature that falls between its nodes: ``quad`` misses one
-day's promotion in three years. So we fit panels once over the whole range, and test them against
-4,608 samples. Later integrals start from these panels' edges. They then miss nothing, and they
-need not hunt for each step of a table again, which takes about 25 rounds of splitting.
+Any quadrature rule steps over a feature that falls between its nodes: ``quad`` misses one day's
+promotion in three years. So the function is fitted once with a piecewise polynomial, which is
+tested against 4,608 samples, and later integrals start from the fit's breakpoints. A feature that
+is narrower than the gap between two samples, about 1/4000 of the range, can still be missed.
 """
 
 from collections.abc import Callable
@@ -15,13 +15,13 @@ from numpy.polynomial import Legendre, Polynomial
 from scipy.interpolate import PPoly
 
 from eoqlib._numerics import Array
-from eoqlib._numerics.panels import DEGREE, PROBES, RULE, Panels
+from eoqlib._numerics.adaptive import DEGREE, PROBES, RULE, Panels
 
 Curve: TypeAlias = Callable[[Array], Array]
 
 #: Shares of the range: evenly spread, and crowded towards the start.
 SAMPLES = np.sort(np.append((np.arange(4096) + 0.5) / 4096, np.geomspace(1e-9, 0.05, 512)))
-_MOST_SOUGHT = 2000  # breaks in one round; a function with more is probably noise
+_MOST_SOUGHT = 2000  # discontinuities in one round; a function with more is probably noise
 
 # Row i is the Legendre polynomial of degree i on [0, 1], as coefficients of 1, x, x²...
 _TO_POWERS = np.zeros((DEGREE + 1, DEGREE + 1))
@@ -31,18 +31,18 @@ for _i in range(DEGREE + 1):
 
 @dataclass(frozen=True)
 class Fit:
-    """A function as one polynomial on each panel."""
+    """A piecewise polynomial approximation of a function."""
 
     panels: Panels
-    #: Whether it has a step, a kink or a narrow bump, other than at its start.
-    is_sudden: bool
+    #: False if it has a step, a kink or a narrow peak, other than at its start.
+    is_smooth: bool
     #: The greatest value that was seen.
-    peak: float
+    maximum: float
     #: Whether it is 0 at all the samples, or at all but a stray one or two.
     is_nearly_zero: bool
 
     @property
-    def cuts(self) -> Array:
+    def breakpoints(self) -> Array:
         """The points at which one panel meets the next."""
         return self.panels.low[1:]
 
@@ -51,60 +51,63 @@ class Fit:
         return self.panels.totals(self.panels.values).sum() / self.panels.width.sum()
 
     def curve(self) -> Curve:
-        """The polynomials, as a function of rows of points. A row may not straddle a cut."""
+        """Return the fit as a function of rows of points. A row may not straddle a breakpoint."""
         return _curve(self.panels)
 
 
 def fit(f: Curve, begin: float, end: float) -> Fit:
     """Fit f, which may be infinite at ``begin``."""
     x = begin + (end - begin) * SAMPLES
-    sampled, has_break = f(x), False
+    sampled, has_discontinuity = f(x), False
     ends = np.array([begin, end])
     panels = Panels(np.zeros(2, dtype=int), ends, lambda _, points: f(points)[None], ends[:1])
     while True:
-        rough, at = panels.rough(), np.full(len(panels.low), np.nan)
-        # Beside the start, a panel is more likely to be rough because f is infinite there.
-        sought = rough & (panels.low - begin >= panels.width)
+        unconverged, at = panels.unconverged(), np.full(len(panels.low), np.nan)
+        # Beside the start, a large error is more likely to mean that f is infinite there.
+        sought = unconverged & (panels.low - begin >= panels.width)
         if 0 < sought.sum() <= _MOST_SOUGHT:
-            at[sought] = _breaks(f, panels.low[sought], panels.width[sought])
-            has_break |= not np.isnan(at).all()
-        if not (panels.split(rough, at) or _split_at_missed_samples(panels, x, sampled)):
+            at[sought] = _locate(f, panels.low[sought], panels.width[sought])
+            has_discontinuity |= not np.isnan(at).all()
+        if not (panels.split(unconverged, at) or _split_at_missed_samples(panels, x, sampled)):
             break
     is_narrow = panels.width < 0.03 * (panels.low - begin)
-    peak, is_nearly_zero = max(sampled.max(), panels.values.max()), np.count_nonzero(sampled) <= 2
-    return Fit(panels, has_break or bool(is_narrow.any()), peak, bool(is_nearly_zero))
+    maximum, is_nearly_zero = (
+        max(sampled.max(), panels.values.max()),
+        np.count_nonzero(sampled) <= 2,
+    )
+    return Fit(panels, not (has_discontinuity or is_narrow.any()), maximum, bool(is_nearly_zero))
 
 
-def _breaks(f: Curve, low: Array, width: Array) -> Array:
-    """The position of a step or a kink in each panel, or NaN where none is found.
+def _locate(f: Curve, low: Array, width: Array) -> Array:
+    """Locate a step or a kink in each panel. The result is NaN where none is found.
 
-    We look at nine points, keep the three neighbours that are furthest from a straight line, and
-    look again between those, until floats run out.
+    Each round samples nine points and keeps the three neighbours with the largest second
+    difference, until the bracket is as narrow as floats allow.
     """
     rows, grid = np.arange(len(low)), np.linspace(0, 1, 9)
     left, right = low + width * PROBES[0], low + width * PROBES[1]
-    bends = []
+    differences = []
     for _ in range(24):
         x = left[:, None] + (right - left)[:, None] * grid
-        heights = f(x)
-        bend = abs(np.diff(heights, 2))
-        sharpest = bend.argmax(axis=1)
+        values = f(x)
+        second_difference = abs(np.diff(values, 2))
+        sharpest = second_difference.argmax(axis=1)
         left, right = x[rows, sharpest], x[rows, sharpest + 2]
-        bends.append(bend[rows, sharpest])
-    # Each look is 4 times narrower than the last. That divides the bend by 16 on a smooth curve,
-    # by 4 at a kink, and by 1 at a step. So four looks divide it by 65,536, 256 or 1, and we draw
-    # the line between the first two. We compare the sixth look with the tenth: by the sixth a
-    # kink stands out from the curve around it, and at the tenth it is still above rounding error.
-    earlier, later = bends[5], bends[9]
+        differences.append(second_difference[rows, sharpest])
+    # Each round is 4 times narrower than the last. That divides the second difference by 16 on a
+    # smooth curve, by 4 at a kink, and by 1 at a step. Four rounds divide it by 65,536, 256 or 1,
+    # and the threshold lies between the first two. By the sixth round a kink stands out from the
+    # curve around it, and in the tenth it is still above rounding error.
+    earlier, later = differences[5], differences[9]
     shrinks_slowly = later > earlier / 4096
-    is_above_rounding = later > 1e-13 * abs(heights).max(axis=1)
+    is_above_rounding = later > 1e-13 * abs(values).max(axis=1)
     is_sharp = shrinks_slowly & is_above_rounding
     is_inside = (low + 1e-9 * width < left) & (right < low + (1 - 1e-9) * width)
     return np.where(is_sharp & is_inside, right, np.nan)
 
 
 def _split_at_missed_samples(panels: Panels, x: Array, sampled: Array) -> bool:
-    """A sample that the polynomials miss shows a feature between their nodes."""
+    """Split wherever the fit misses a sample, which reveals a feature between its nodes."""
     panel = np.searchsorted(panels.low, x, side="right") - 1
     error = abs(_curve(panels)(x[:, None])[:, 0] - sampled) * panels.width[panel]
     is_missed = (error > 1e-7 * panels.totals(panels.values).sum()) & (x > panels.low[panel])
