@@ -5,10 +5,9 @@ from eoqlib._custom.model import Custom
 from eoqlib._simulation.run import Simulation, simulate
 from eoqlib._solver.choose import Choice, choose
 from eoqlib._solver.classic import ClassicSolution, classic_eoq
-from eoqlib._solver.many import solve_all
 from eoqlib._solver.schedule import Schedule, free_schedule
 from eoqlib._solver.sensitivity import sensitivity
-from eoqlib._solver.solve import Solution, solve, sweep
+from eoqlib._solver.solve import Solution, solve, solve_all, sweep
 from eoqlib._solver.steady import SteadySolution, solve_steady
 from eoqlib.models._base import Model
 from eoqlib.models._examples import example

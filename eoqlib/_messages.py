@@ -1,4 +1,4 @@
-"""Telling a reader things while the library works: warnings, and progress."""
+"""Warnings and progress reports."""
 
 import inspect
 import os
@@ -29,7 +29,7 @@ def silenced() -> Iterator[None]:
 
 
 def warn(message: str) -> None:
-    """A warning that points at the reader's own line, however deep in the library it arises."""
+    """Issue a warning that points at the reader's own line, from any depth in the library."""
     if _IS_SILENCED.get():
         return
     frame, depth = inspect.currentframe(), 1

@@ -114,7 +114,7 @@ def _against_k(model: eoqlib.Model, best: eoqlib.Solution) -> tuple[Array, Array
     if not isinstance(model, eoqlib.Custom):
         return k, model.value(best.n, k)
     k = np.union1d(k, best.k)  # which may sit on a price break or a limit
-    allowed, values = model._allows(best.n, k), np.full(len(k), np.nan)
+    allowed, values = model._is_feasible(best.n, k), np.full(len(k), np.nan)
     values[allowed] = model.value(best.n, k[allowed])
     return k, values
 

@@ -1,14 +1,10 @@
 """Custom, the model that is built from a reader's own numbers and functions.
 
-What the reader gave is in ``keywords``. For each function, ``arguments`` finds what it is to be
-given, ``functions`` calls it, ``survey`` looks it over, and ``doubts`` warns of what may not be
-meant.
+The input: ``keywords`` and ``terms`` declare and check it. For each function, ``arguments`` finds
+where its arguments come from, ``functions`` calls it, and ``sampling`` finds its discontinuities.
+``input_warnings`` points out input that is valid but may not be meant.
 
-What a policy costs is in ``model``. ``stock`` and ``shortage`` say what a unit of demand causes,
-``cycles`` integrates that, and ``money`` puts prices on the results. ``floor`` says how little a
-range of cycle lengths can cost.
-
-A real shop's ``terms`` come in through ``shop_keywords``. Each has a piece, which does nothing
-for a model without it: ``takings`` (a selling price and credit), ``breaks``, ``production``,
-``rented`` and ``limits``.
+The objective: ``inventory`` solves the inventory equation in each cycle, ``warehouses`` has its
+EOQ, EPQ and two-warehouse forms, and ``cash_flows`` puts prices on the amounts. ``lower_bound``
+bounds the result, and ``model`` gives all of it to the solvers.
 """

@@ -16,7 +16,7 @@ from numbers import Real
 from types import CodeType
 from typing import Any
 
-from eoqlib.models._names import misspelling_of
+from eoqlib.models._hints import misspelling_of
 
 #: The names that stand for time, and what each means.
 VARIABLES = {
@@ -28,7 +28,7 @@ NO_DEFAULT = inspect.Parameter.empty
 
 
 class Source(Enum):
-    """In order of precedence. The values are what a model's display shows."""
+    """The sources of an argument, in order of precedence, as a model's display names them."""
 
     VARIABLE = "a variable"
     PARAMETERS = "parameters"
@@ -57,34 +57,34 @@ class Argument:
 
 
 @dataclass(frozen=True)
-class Offer:
-    """What a model has for its functions, by name. Only numbers can be taken."""
+class Namespace:
+    """The values that a model's functions can ask for by name. Only numbers can be passed on."""
 
     parameters: Mapping[str, float]
     keywords: Mapping[str, Any]
-    #: The keywords less the shop's unused terms, whose names an older program may use as it likes.
-    in_play: Mapping[str, Any]
+    #: The keywords without the unused terms, whose names an older program may use as it likes.
+    in_use: Mapping[str, Any]
 
 
 def read(
-    keyword: str, function: Callable[..., float], variables: tuple[str, ...], offer: Offer
+    keyword: str, function: Callable[..., float], variables: tuple[str, ...], namespace: Namespace
 ) -> list[Argument]:
-    """The arguments of the function given for a keyword, which may use these variables."""
+    """Resolve the arguments of the function for a keyword, which may use these variables."""
     bound = _unwrapped(function)[1]
     arguments: list[Argument] = []
     for asked in _named_arguments(keyword, function, variables):
         name, default = asked.name, asked.default
         if name in variables:
             source, value = Source.VARIABLE, None
-        elif name in offer.parameters:
-            source, value = Source.PARAMETERS, offer.parameters[name]
+        elif name in namespace.parameters:
+            source, value = Source.PARAMETERS, namespace.parameters[name]
         elif default is not NO_DEFAULT:
             source, value = Source.PARTIAL if name in bound else Source.DEFAULT, default
-        elif type(offer.keywords.get(name)) is float:
-            source, value = Source.KEYWORD, offer.keywords[name]
+        elif type(namespace.keywords.get(name)) is float:
+            source, value = Source.KEYWORD, namespace.keywords[name]
         else:
             if arguments or inspect.isfunction(function):
-                advice = _what_to_ask_for(name, variables, offer)
+                advice = _what_to_ask_for(name, variables, namespace)
             else:  # such as an interpolator, whose first argument the reader cannot rename
                 advice = _how_to_wrap(keyword, function, variables)
             raise ValueError(f"{keyword} asks for {name!r}, which it cannot have. {advice}")
@@ -93,23 +93,23 @@ def read(
     return arguments
 
 
-def _what_to_ask_for(name: str, variables: tuple[str, ...], offer: Offer) -> str:
-    if name in offer.keywords:
+def _what_to_ask_for(name: str, variables: tuple[str, ...], namespace: Namespace) -> str:
+    if name in namespace.keywords:
         start = f"Only a number can be passed on, and this model's {name} is"
-        if callable(offer.keywords[name]):
+        if callable(namespace.keywords[name]):
             return f"{start} a function. Remove the argument, and call that function yourself"
-        return f"{start} {offer.keywords[name]!r}"
-    numbers = [key for key, x in offer.keywords.items() if type(x) is float]
-    near = misspelling_of(name, [*offer.parameters, *numbers])
+        return f"{start} {namespace.keywords[name]!r}"
+    numbers = [key for key, x in namespace.keywords.items() if type(x) is float]
+    near = misspelling_of(name, [*namespace.parameters, *numbers])
     return (
-        f"Its arguments may be named {', '.join([*variables, *offer.parameters])}, any keyword "
+        f"Its arguments may be named {', '.join([*variables, *namespace.parameters])}, any keyword "
         "that is a number, or any name that you add to parameters"
         + (f". Is it meant to be the same as {near!r}? Then spell the two alike" if near else "")
     )
 
 
 def read_from_outside(function: Callable[..., float]) -> dict[str, Real]:
-    """The numbers that a function reads from the code around it, by name.
+    """Find the numbers that a function reads from the code around it, by name.
 
     Helpers that it calls by name are followed, if they are in the same notebook or file.
     """
@@ -126,7 +126,7 @@ def read_from_outside(function: Callable[..., float]) -> dict[str, Real]:
 
 
 def _plain_function(thing: Any) -> Any:
-    """The Python function that runs when this is called, or None."""
+    """Return the Python function that runs when this is called, or None."""
     if not callable(thing) or isinstance(thing, type):
         return None
     inner = _unwrapped(thing)[0]
@@ -152,7 +152,7 @@ def _global_names(code: CodeType) -> Iterator[str]:
 
 
 def _unwrapped(function: Any) -> tuple[Any, set[str]]:
-    """The function inside any wrappers, and the names that functools.partial has given values."""
+    """Return the function inside any wrappers, and the names that functools.partial has bound."""
     bound: set[str] = set()
     while isinstance(function := inspect.unwrap(function), partial):
         bound |= function.keywords.keys()

@@ -9,7 +9,7 @@ import numpy as np
 from pandas.api.types import is_list_like
 
 from eoqlib._custom import arguments
-from eoqlib._custom.arguments import Offer, Source
+from eoqlib._custom.arguments import Namespace, Source
 from eoqlib._numerics import Array
 from eoqlib.models._parameters import ANY, NON_NEGATIVE, SHARE, Range
 
@@ -24,6 +24,7 @@ class NumberOrFunction:
 
     variables: tuple[str, ...]
     allowed: Range = NON_NEGATIVE
+    type_name = "float or callable"
 
     @property
     def words(self) -> str:
@@ -58,13 +59,17 @@ def how_to_read_a_table(keyword: str, variable: str) -> str:
 class OrNone:
     """The check for a keyword that may be left out."""
 
-    check: Range | NumberOrFunction
+    check: Any
+
+    @property
+    def type_name(self) -> str:
+        return f"{self.check.type_name} or None"
 
     @property
     def words(self) -> str:
-        return f"{self.check.words}, or None"
+        return self.check.words
 
-    def __call__(self, name: str, value: Any) -> Formula | None:
+    def __call__(self, name: str, value: Any) -> Any:
         return None if value is None else self.check(name, value)
 
 
@@ -90,26 +95,10 @@ class Frozen(Mapping[Key, float]):
         return repr(self._numbers)
 
 
-@dataclass(frozen=True)
-class Scaled:
-    """A function times a factor, which takes the same arguments."""
-
-    function: Callable[..., float]
-    factor: float
-
-    def __call__(self, *arguments: float, **named: float) -> float:
-        return self.factor * self.function(*arguments, **named)
-
-    @property
-    def __wrapped__(self) -> Callable[..., float]:
-        return self.function
-
-    def __repr__(self) -> str:
-        return f"{self.factor:.15g} × the function"
-
-
 class Named(Frozen[str]):
     """The reader's named numbers, checked."""
+
+    type_name = "dict"
 
     def __init__(self, name: str, given: Any) -> None:
         if not isinstance(given, Mapping | None):
@@ -123,16 +112,18 @@ class Function:
     The reader's own function is given one number at a time, so that it may use ``math`` and ``if``.
     """
 
-    def __init__(self, name: str, given: Formula, kind: NumberOrFunction, offer: Offer) -> None:
+    def __init__(
+        self, name: str, given: Formula, kind: NumberOrFunction, namespace: Namespace
+    ) -> None:
         self.name, self.given, self.kind = name, given, kind
         self.arguments = (
-            arguments.read(name, given, kind.variables, offer) if callable(given) else []
+            arguments.read(name, given, kind.variables, namespace) if callable(given) else []
         )
         #: The variables that it depends on.
         self.uses = [a.name for a in self.arguments if a.source is Source.VARIABLE]
 
     def __call__(self, **variables: Array) -> Array:
-        """Its values where the variables take these values, which have one shape."""
+        """Evaluate the function. The arrays of the variables all have one shape."""
         shape = next(iter(variables.values())).shape
         if not callable(self.given):
             return np.full(shape, self.given)
@@ -149,7 +140,7 @@ class Function:
         return values.reshape(shape)
 
     def _all_at_once(self, columns: list[list[Any]]) -> Array | None:
-        """The quick way. It gives None if any value needs a closer look."""
+        """Evaluate with one check at the end, and return None if any call or value is bad."""
         assert callable(self.given)
         needs_names = any(a.is_keyword_only for a in self.arguments)
         try:
@@ -162,7 +153,7 @@ class Function:
         return values.astype(float) if ((values >= 0) & (values <= most)).all() else None
 
     def _one_by_one(self, calls: Iterable[Sequence[Any]]) -> Array:
-        """The slow way, which names the first call that fails."""
+        """Evaluate with a check after each call, so that an error names the first bad one."""
         allowed, values = self.kind.allowed, []
         for inputs in calls:
             try:
@@ -185,14 +176,14 @@ class Function:
         return self.given(*in_order, **by_name)
 
     def _written(self, inputs: Sequence[Any]) -> str:
-        """A call, as in demand(t=2.5)."""
+        """Write a call for a message, as in demand(t=2.5)."""
         pairs = zip(self.arguments, inputs, strict=True)
         shown = (f"{argument.name}={x:.6g}" for argument, x in pairs if type(x) is float)
         return f"{self.name}({', '.join(shown)})"
 
 
 def _advice(earlier: list[float], value: object) -> str:
-    """Stopping at 0 mends a function that falls through 0, but not one that rises to infinity."""
+    """Advise on a negative value. Clipping at 0 is no cure if the function has passed a pole."""
     if not (isinstance(value, Real) and value < 0):
         return ""
     if len(earlier) > 1 and earlier[-1] > earlier[-2]:

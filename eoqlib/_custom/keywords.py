@@ -2,63 +2,80 @@
 
 from collections.abc import Mapping
 from contextvars import ContextVar
+from dataclasses import fields
 from functools import cached_property
 from inspect import get_annotations
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any, Self
 
 from eoqlib import _html, _messages
-from eoqlib._custom import breaks, doubts, limits
-from eoqlib._custom.arguments import VARIABLES, Offer, Source
+from eoqlib._custom.arguments import VARIABLES, Namespace, Source
 from eoqlib._custom.functions import Formula, Function, Named
-from eoqlib._custom.shop_keywords import (
+from eoqlib._custom.input_warnings import input_warnings
+from eoqlib._custom.sampling import Rates, SampledFunctions
+from eoqlib._custom.terms import (
     OF_TIME,
     OF_WAIT,
-    ShopKeywords,
+    TERMS,
+    TermKeywords,
+    Terms,
     accept_terms,
-    optional,
+    keyword,
+    keywords_of,
     term_names,
+    terms_in_use,
     true_or_false,
 )
-from eoqlib._custom.survey import Rates, Survey
-from eoqlib._custom.terms import Terms, refuse_unsupported
 from eoqlib.models._base import DEMAND, PER_UNIT, PER_UNIT_TIME, RATE, Model
 from eoqlib.models._parameters import ANY, check_names, declared, parameter, record
 
+_DETERIORATION = "deterioration_rate or rented_deterioration_rate"
 # The names that replace is changing, while it makes a copy.
 _replacing: ContextVar[frozenset[str] | None] = ContextVar("replacing", default=None)
 
 
 if TYPE_CHECKING:  # a type checker should see the terms as fields
-    _HasTerms = ShopKeywords
+    _HasTerms = TermKeywords
 else:
 
     class _HasTerms:
         def __getattr__(self, name: str) -> Any:
-            if name in Terms._fields:
+            if name in TERMS:
                 return getattr(self._terms, name)
             return object.__getattribute__(self, name)  # for the usual error
+
+        def __dir__(self) -> list[str]:
+            return list({*super().__dir__(), *TERMS})
 
 
 @record
 class Keywords(Model, _HasTerms):
-    """Custom's keywords, checked, and the reader's functions, read and surveyed."""
+    """Custom's keywords, checked, and the reader's functions, resolved and sampled."""
 
     unit_cost: float = parameter("p", "purchase cost", PER_UNIT, default=0.0)
     demand: Formula = parameter("D", "rate of demand, in stock or out", DEMAND, OF_TIME)
     holding_cost: Formula = parameter("h", "cost of holding stock", PER_UNIT_TIME, OF_TIME)
-    stock_sensitivity: float = parameter("b", "extra demand per unit in stock", RATE, default=0.0)
-    deterioration_rate: Formula = parameter(
-        "θ", "rate at which stock spoils once it starts", RATE, OF_TIME, default=0.0
+    stock_sensitivity: float = keyword("b", "extra demand per unit in stock", RATE, default=0.0)
+    deterioration_rate: Formula = keyword(
+        "θ", "rate at which stock deteriorates, once it starts", RATE, OF_TIME, default=0.0
     )
-    fresh_time: float = parameter("t_d", "age at which spoiling starts", "time", default=0.0)
-    disposal_cost: float = parameter("w", "cost of a unit as it spoils", PER_UNIT, default=0.0)
-    shortage_cost: float | None = optional(
-        "s", "cost of a waiting backorder; None allows no shortage", PER_UNIT_TIME
+    fresh_time: float = keyword(
+        "t_d", "age at which deterioration starts", "time", default=0.0, needs=[_DETERIORATION]
     )
-    backlog_fraction: Formula = parameter(
-        "δ", "share of unmet demand that waits", "share", OF_WAIT, default=1.0
+    disposal_cost: float = keyword(
+        "w", "cost of a unit that deteriorates", PER_UNIT, default=0.0, needs=[_DETERIORATION]
     )
-    lost_sale_cost: float = parameter("π", "cost of a lost sale", PER_UNIT, default=0.0)
+    shortage_cost: float | None = keyword(
+        "s", "cost of a waiting backorder; None allows no shortage", PER_UNIT_TIME, default=None
+    )
+    backlog_fraction: Formula = keyword(
+        "δ", "share of unmet demand that waits", "share", OF_WAIT, default=1.0,
+        needs=["shortage_cost"],
+    )  # fmt: skip
+    lost_sale_cost: float = keyword(
+        "π", "cost of a lost sale", PER_UNIT, default=0.0,
+        needs=["shortage_cost", "backlog_fraction"],
+    )  # fmt: skip
     net_discount_rate: float = parameter(
         "R", "discount rate less inflation", RATE, ANY, default=0.0
     )
@@ -70,11 +87,13 @@ class Keywords(Model, _HasTerms):
         "", "named numbers for the functions", "", Named, default=None
     )
     _terms: Terms = Terms()
-    _more_parameters = declared(ShopKeywords)
+    _more_parameters = declared(TermKeywords)
 
     def __init_subclass__(cls, **options: object) -> None:
         super().__init_subclass__(**options)
-        for name in Terms._fields:
+        # A dataclass decorator would replace an inherited __repr__, but keeps the class's own.
+        cls.__repr__ = cls.__repr__  # type: ignore[method-assign]
+        for name in TERMS:
             if name in vars(cls) or name in get_annotations(cls):
                 _messages.warn(
                     f"{cls.__name__} defines its own {name}, so it goes without Custom's keyword "
@@ -95,9 +114,9 @@ class Keywords(Model, _HasTerms):
     def __post_init__(self) -> None:
         super().__post_init__()
         # Programs older than the shop's terms may have used their names, and still may.
-        taken = {*VARIABLES, *declared(type(self))} - self._idle_terms
+        taken = {*VARIABLES, *declared(type(self))} - self._unused_terms
         for name in self.parameters:
-            if name in self._terms.given:
+            if name in terms_in_use(self._terms):
                 raise ValueError(
                     f"{name} is given both as a keyword and in parameters. Leave it out of "
                     "parameters: a function can ask for the keyword by name"
@@ -107,22 +126,68 @@ class Keywords(Model, _HasTerms):
                     f"parameters cannot have the name {name!r}. Use a Python name other than t, "
                     "age, wait and Custom's own keywords"
                 )
-        older = {"backlog_fraction": 1, "stock_sensitivity": 0}
-        in_use = [name for name, off in older.items() if getattr(self, name) != off]
-        refuse_unsupported({*self._terms.given, *in_use})
-        breaks.refuse_if_rising(self._terms, self.unit_cost)
-        limits.refuse_if_crossed(self._terms)
-        survey = self._first_survey  # a bad function is refused now
+        self._refuse_conflicts()
+        sampled = self._first_sampled  # so that a bad function is refused now
         written = vars(self).pop("_written", frozenset())
-        for message in doubts.warnings(survey, self._offer, written):
+        for message in input_warnings(sampled, self._namespace, keywords_of(Keywords), written):
             _messages.warn(message)
 
+    def _refuse_conflicts(self) -> None:
+        declarations = keywords_of(Keywords)
+        in_use = [
+            name
+            for name, declaration in declarations.items()
+            if getattr(self._terms if name in TERMS else self, name) != declaration.default
+        ]
+        for name in in_use:
+            for other in declarations[name].excludes:
+                if other in in_use:
+                    raise ValueError(
+                        f"{name} together with {other} is not supported. Leave one of them out"
+                    )
+        # If a larger lot cost more, the best would lie just short of a break, and so not exist.
+        terms = self._terms
+        prices = [(0.0, self.unit_cost), *(terms.price_breaks or {}).items()]
+        for (_, before), (lot, cost) in pairwise(prices):
+            if cost > before:
+                raise ValueError(
+                    f"price_breaks may not raise the cost of a unit, but it goes from {before:g} "
+                    f"to {cost:g} at a lot of {lot:g}. Below the first break it is unit_cost"
+                )
+        if terms.min_order and terms.max_order and terms.min_order > terms.max_order:
+            raise ValueError(
+                f"min_order={terms.min_order:.10g} and max_order={terms.max_order:.10g} conflict: "
+                "no lot satisfies both"
+            )
+
     def replace(self, **changes: Any) -> Self:
-        """A copy with some keywords, or some of the named ``parameters``, changed."""
+        """Make a copy with some keywords, or some of the named ``parameters``, changed.
+
+        Parameters
+        ----------
+        **changes
+            The new values, by the names of their keywords or their names in ``parameters``.
+
+        Returns
+        -------
+        Custom
+            A model of the same class.
+
+        Raises
+        ------
+        TypeError, ValueError
+            For whatever :class:`Custom` itself would refuse.
+
+        Examples
+        --------
+        >>> shop = eoqlib.Custom(horizon=1, order_cost=8, holding_cost=0.2, demand=1300)
+        >>> shop.replace(max_order=200).max_order
+        200.0
+        """
         named = Named("parameters", changes.get("parameters", self.parameters))
         unknown = changes.keys() - self.__dataclass_fields__.keys()
         check_names(type(self), unknown, TypeError, also=named)
-        self._first_survey.refuse_if_changed(but=changes)
+        self._first_sampled.refuse_if_changed(but=changes)
         token = _replacing.set(frozenset(changes))
         moved = {name: changes.pop(name) for name in named if name in changes}
         try:
@@ -139,22 +204,22 @@ class Keywords(Model, _HasTerms):
         }
 
     @property
-    def _idle_terms(self) -> set[str]:
-        return {*term_names(type(self))} - {*self._terms.given}
+    def _unused_terms(self) -> set[str]:
+        return {*term_names(type(self))} - {*terms_in_use(self._terms)}
 
     @cached_property
-    def _offer(self) -> Offer:
-        keywords, idle = self._keywords, self._idle_terms
-        in_play = {name: x for name, x in keywords.items() if name not in idle}
-        return Offer(self.parameters, keywords, in_play)
+    def _namespace(self) -> Namespace:
+        keywords, unused = self._keywords, self._unused_terms
+        in_use = {name: x for name, x in keywords.items() if name not in unused}
+        return Namespace(self.parameters, keywords, in_use)
 
     @cached_property
     def _functions(self) -> dict[str, Function]:
-        rented = self._terms.given if self._terms.own_capacity is not None else []
-        names = [name for name in Rates._fields if name not in Terms._fields or name in rented]
+        rented = terms_in_use(self._terms) if self._terms.own_capacity is not None else []
+        names = [name for name in Rates._fields if name not in TERMS or name in rented]
         kinds = dict.fromkeys(names, OF_TIME) | {"backlog_fraction": OF_WAIT}
-        given = self._offer.keywords
-        return {name: Function(name, given[name], kinds[name], self._offer) for name in names}
+        given = self._namespace.keywords
+        return {name: Function(name, given[name], kinds[name], self._namespace) for name in names}
 
     @cached_property
     def _dated(self) -> list[str]:
@@ -162,31 +227,31 @@ class Keywords(Model, _HasTerms):
         return [name for name, function in self._functions.items() if "t" in function.uses]
 
     @cached_property
-    def _first_survey(self) -> Survey:
-        """A survey of the whole horizon or, where that need not succeed, of its first instants.
+    def _first_sampled(self) -> SampledFunctions:
+        """The functions, sampled over the horizon or, failing that, over its first instants.
 
         If all cycles are alike, the model may be meant for solve_steady, which ignores the horizon.
         A function that fails only at greater ages is then refused by whatever needs those ages.
         """
         try:
-            return Survey(self._functions, self.horizon, self.fresh_time, self._terms)
+            return SampledFunctions(self._functions, self.horizon, self.fresh_time, self._terms)
         except ValueError as error:
             if self._dated:
                 raise
             try:
-                return Survey(
+                return SampledFunctions(
                     self._functions, self.horizon, self.fresh_time, self._terms, share=1e-9
                 )
             except ValueError:
                 raise error from error.__cause__
 
     @cached_property
-    def _survey(self) -> Survey:
-        if self._first_survey.is_whole:
-            return self._first_survey
-        self._first_survey.refuse_if_changed()
+    def _sampled(self) -> SampledFunctions:
+        if self._first_sampled.is_whole:
+            return self._first_sampled
+        self._first_sampled.refuse_if_changed()
         try:
-            return Survey(self._functions, self.horizon, self.fresh_time, self._terms)
+            return SampledFunctions(self._functions, self.horizon, self.fresh_time, self._terms)
         except ValueError as error:
             but = ", though stock is never older than shelf_life" if self._terms.shelf_life else ""
             raise ValueError(
@@ -195,8 +260,19 @@ class Keywords(Model, _HasTerms):
             ) from error.__cause__
 
     def __getstate__(self) -> dict[str, Any]:
-        """The fields, without what is worked out from them."""
-        return {name: x for name, x in vars(self).items() if name in self.__dataclass_fields__}
+        """Keep the fields, and leave out the cached values that are computed from them."""
+        names = [field.name for field in fields(self)]
+        return {name: x for name, x in vars(self).items() if name in names}
+
+    def __repr__(self) -> str:
+        """Show the keywords that are not at their defaults."""
+        given = {f.name: (getattr(self, f.name), f.default) for f in fields(self) if f.repr}
+        given |= {"parameters": (self.parameters, {}), "_terms": (None, None)}
+        shown = [
+            f"{name}={x!r}" for name, (x, default) in given.items() if repr(x) != repr(default)
+        ]
+        shown += [f"{name}={getattr(self._terms, name)!r}" for name in terms_in_use(self._terms)]
+        return f"{type(self).__qualname__}({', '.join(shown)})"
 
     def _repr_html_(self) -> str:
         rows = []
@@ -208,7 +284,7 @@ class Keywords(Model, _HasTerms):
                     value, source = _briefly(argument.value), argument.source.value
                 rows.append((_html.code(function.name), _html.code(argument.name), value, source))
         takes = _html.table(["function", "takes", "value", "from"], rows) if rows else ""
-        return self._table_of(self._offer.in_play) + takes
+        return self._table_of(self._namespace.in_use) + takes
 
 
 def _briefly(value: object) -> str:

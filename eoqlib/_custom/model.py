@@ -1,28 +1,30 @@
 """Any model of this family, from its assumptions."""
 
-from typing import Any, NamedTuple, Self
+from collections.abc import Mapping
+from copy import copy
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from eoqlib._custom import limits
-from eoqlib._custom.cycles import Played, Runs
-from eoqlib._custom.floor import floor
+from eoqlib._custom.cash_flows import costs, max_revenue_per_sale
+from eoqlib._custom.inventory import CycleAmounts, Runs
 from eoqlib._custom.keywords import Keywords
-from eoqlib._custom.money import Prices
-from eoqlib._custom.shop_keywords import accept_terms
-from eoqlib._custom.survey import Survey
+from eoqlib._custom.lower_bound import lower_bound
+from eoqlib._custom.sampling import SampledFunctions
+from eoqlib._custom.terms import accept_terms
 from eoqlib._numerics import Array, Values
-from eoqlib.models._base import Flows
+from eoqlib.models._constraints import VIOLATIONS, Constraints
+from eoqlib.models._contract import Flows, Lots, Profile, SteadyState
 from eoqlib.models._cycles import Cycles
 from eoqlib.models._parameters import record
-from eoqlib.models._plan import blocks, priced
+from eoqlib.models._plan import blocks
 
 
 class RunWeights(NamedTuple):
     """A Custom's weights. Each array has an entry for each row of a plan."""
 
-    #: What one unit of money at each order is worth today.
+    #: The sum of the discount factors on the dates of the orders.
     orders: Array
     runs: Runs
     #: Which of the runs gives the row's cash flows.
@@ -33,8 +35,17 @@ class RunWeights(NamedTuple):
 
 @record
 class Custom(Keywords):
-    """Cost under your own rules for demand, spoiling, holding and waiting.
+    r"""An inventory model with your own rules for demand, deterioration, holding and backlogging.
 
+    While there is inventory, its level I follows
+
+    .. math:: \frac{dI}{dt} = -D - (b + \theta)\,I
+
+    from a replenishment until it runs out. For the rest of the cycle, a share δ of the demand is
+    backlogged, and the rest is lost.
+
+    Notes
+    -----
     A function asks for what it needs by the names of its arguments. ``t`` is the date, ``age`` the
     time since the cycle's delivery, and ``wait`` the time until the next one. Any other name is
     given its entry in ``parameters``, or else keeps its own default or its value from
@@ -43,23 +54,27 @@ class Custom(Keywords):
     model's display shows what each one takes, and a keyword that cannot take effect, or an argument
     with two possible meanings, gets a warning.
 
-    The opening stock is paid for at a cycle's start, and the backlog at its end. The other costs
-    accrue. Without a ``closing_order`` the last cycle has no shortage, so k has no effect when n
-    is 1. Values are right to six digits, also across kinks and steps, or else refused.
+    The opening inventory is paid for at a cycle's start, and the backlog at its end. The other
+    costs accrue. Without a ``closing_order`` the last cycle has no shortage, so k has no effect
+    when n is 1. Values are right to six digits, also across kinks and steps, or else refused.
     A feature narrower than 1/4000 of the horizon can be missed.
 
     With a ``price`` the value is a profit, and ``lost_sale_cost`` is goodwill alone. A sale from
-    stock is paid for at once, and a backorder at the cycle's end. Credit moves no payment: it
-    counts only through the two rates of interest. With no price, a unit's takings are its cost.
+    inventory is paid for at once, and a backorder at the cycle's end. Trade credit moves no
+    payment: it counts only through the two rates of interest. With no price, interest is earned
+    on a unit's cost in place of its revenue.
 
-    A cycle's *lot* is its opening stock plus its own backlog. The ``shelf_life`` limits k times
-    a cycle's length, even if nothing sells at the end of that time. A lot or an age within a
-    billionth of a break or a limit counts as on it, and a policy that breaks a limit is refused.
+    A cycle's *lot* is its opening inventory plus its own backlog. The ``shelf_life`` limits k
+    times a cycle's length, even if nothing sells at the end of that time. A lot or an age within a
+    billionth of a price break or a constraint counts as on it. An infeasible policy is refused.
 
-    With a ``production_rate``, the lot is all that a cycle makes, units are paid for as they are
-    made, and ages count from the cycle's start. Production cannot be combined with lost sales,
-    credit, price breaks or a rented store, nor a rented store with ``stock_sensitivity``.
+    A ``production_rate`` gives the EPQ model. The lot is then all that a cycle produces, units are
+    paid for as they are made, and ages count from the cycle's start. It cannot be combined with
+    lost sales, trade credit, price breaks or a rented warehouse. Nor can a rented warehouse be
+    combined with ``stock_sensitivity``.
 
+    Examples
+    --------
     >>> shop = eoqlib.Custom(
     ...     horizon=3, order_cost=70, unit_cost=4, holding_cost=1.5, net_discount_rate=0.07,
     ...     demand=lambda t, growth: 100 + growth * t,
@@ -71,70 +86,51 @@ class Custom(Keywords):
     (5, 7)
     """
 
+    _takes_arrays = False  # the reader's functions are given the parameters one number at a time
+
     def _weights(self, cycles: Cycles) -> tuple[Any, ...]:
-        self._survey.refuse_if_changed()
+        self._sampled.refuse_if_changed()
         orders = np.asarray(cycles.discounted(self.net_discount_rate))
         if self._dated:
             own_run = np.arange(orders.size).reshape(orders.shape)
             return RunWeights(orders, self._runs(cycles), own_run, copies=1.0)
         # Every cycle is then a copy of one that starts today.
         lengths, run = np.unique(cycles.length, return_inverse=True)
-        one_of_each = self._runs(Cycles(0.0, lengths, 1))
+        one_of_each = self._runs(Cycles(0.0, lengths, 1, cycles.truncated))
         return RunWeights(orders, one_of_each, run.reshape(cycles.length.shape), copies=orders)
 
     def _flows(self, T: Array, k: Array, weights: tuple[Any, ...]) -> Flows:
-        """Each limit has an entry too: infinite where it is broken, which keeps solvers out."""
+        def costs_and_violations(cycles: CycleAmounts) -> Flows:
+            violated = self._constraints.violated(age=cycles.stockout, lot=cycles.lot)
+            return costs(self, cycles) | violated
+
         orders, runs, run, copies = weights
         sign = 1 if self._terms.price is None else -1
         flows = {"ordering": sign * self.order_cost * orders}
-        for name, total in runs.total(self._costs_and_breaches, run, k).items():
-            if name in limits.BREACHES:
+        for name, total in runs.total(costs_and_violations, run, k * T).items():
+            if name in VIOLATIONS:
                 flows[name] = np.where(copies * total > 0, np.inf, 0)
             else:
                 flows[name] = sign * copies * total
         return flows
 
-    def _costs_and_breaches(self, cycles: Played) -> Flows:
-        breaches = limits.broken(self._terms, oldest=cycles.stockout, lot=cycles.lot)
-        return self._prices.costs(cycles) | breaches
-
-    def _priced(self, n: Array, k: Array) -> Flows:
-        parts = priced(self, n, k)
-        for name in limits.given(self._terms):
-            is_broken, each_n, each_k = np.broadcast_arrays(parts.pop(name) > 0, n, k)
-            if is_broken.any():
-                raise ValueError(
-                    f"the policy n = {each_n[is_broken][0]}, k = {each_k[is_broken][0]:.10g} "
-                    f"{limits.BREACHES[name]} {limits.written(self._terms, [name])}. "
-                    "eoqlib.sweep(model) lists policies that keep the limits"
-                )
-        return parts
-
-    def _allows(self, n: ArrayLike, k: ArrayLike) -> Array:
-        """Which policies keep every limit."""
-        with np.errstate(all="ignore"):
-            parts = priced(self, np.asarray(n), np.asarray(k, dtype=float))
-        zero = np.zeros(np.broadcast_shapes(np.shape(n), np.shape(k)))
-        return sum((parts[name] for name in limits.given(self._terms)), zero) == 0
-
     def _lot(self, T: Array, k: Array) -> Array:
-        lots = np.empty(len(T))
+        lots, stockout = np.empty(len(T)), k * T
         for rows in blocks(self, np.ones(len(T), dtype=int)):
             first_cycles = self._runs(Cycles(0.0, T[rows], 1))
-            lots[rows] = first_cycles.play(np.arange(len(T[rows])), k[rows]).lot
+            lots[rows] = first_cycles.amounts(np.arange(len(T[rows])), stockout[rows]).lot
         return lots
 
-    def _runs(self, cycles: Cycles, *, cut_short: bool = False) -> Runs:
-        b, R = self.stock_sensitivity, self.net_discount_rate
-        return Runs(
-            cycles, self._survey, self._terms, stock_sensitivity=b, discount=R, cut_short=cut_short
-        )
+    def _lots(self, T: Array, weights: tuple[Any, ...]) -> Lots:
+        _, runs, run, copies = weights[:4]  # a subclass may have added weights of its own
+        counted = np.flatnonzero(np.broadcast_to(copies, T.shape) > 0)
+        owner, cycle = runs.cycles_of(run[counted])
+        row = counted[owner]
+        return Lots(row, lambda which, k: runs.amounts(cycle[which], k * T[row[which]]).lot)
 
-    @property
-    def _prices(self) -> Prices:
-        shortage, lost = self.shortage_cost or 0.0, self.lost_sale_cost
-        R, terms = self.net_discount_rate, self._terms
-        return Prices(self.order_cost, self.unit_cost, self.disposal_cost, shortage, lost, R, terms)
+    def _runs(self, cycles: Cycles) -> Runs:
+        b, R = self.stock_sensitivity, self.net_discount_rate
+        return Runs(cycles, self._sampled, self._terms, stock_sensitivity=b, discount=R)
 
     @property
     def maximise(self) -> bool:  # type: ignore[override]
@@ -153,28 +149,54 @@ class Custom(Keywords):
     def _only_k(self) -> float | None:  # type: ignore[override]
         return 1.0 if self.shortage_cost is None else None
 
+    @cached_property
+    def _constraints(self) -> Constraints:  # type: ignore[override]
+        return Constraints._make(getattr(self._terms, name) for name in Constraints._fields)
+
+    @property
+    def _profile(self) -> Profile:  # type: ignore[override]
+        found, is_dated = self._sampled, bool(self._dated)
+        return Profile(found.breakpoints["t"], found.is_smooth, is_dated, found.means["demand"])
+
     def _floor(self, shortest: Array, longest: Array) -> Array:
-        return floor(self, shortest, longest)
+        return lower_bound(self, shortest, longest)
 
     def _load(self, n: Array) -> Array:
         cycles = n if self._dated else np.ones(n.shape)
-        panels = cycles * self._survey.panels_per_cycle + len(self._survey.cuts["t"])
+        panels = cycles * self._sampled.panels_per_cycle + len(self._sampled.breakpoints["t"])
         return panels / 16  # so that a plan holds about 16,000 panels
 
-    def _surveyed_to(self, length: float) -> Self:
-        """A copy for pricing lone cycles up to this length, whatever the horizon is."""
-        self._first_survey.refuse_if_changed()
-        terms = self._terms._replace(shelf_life=self._first_survey.shelf_life)
-        return self._copy(_survey=Survey(self._functions, length, self.fresh_time, terms))
+    def _steady_state(self) -> SteadyState:
+        if self._dated:
+            raise ValueError(
+                f"solve_steady needs cycles that are all alike, but {self._dated[0]} depends on "
+                "the date t. For the time since a delivery, name the argument age"
+            )
 
-    def _on_terms(self, **changes: Any) -> Self:
-        """A copy with other breaks or limits. Its functions keep the numbers that they had."""
-        return self._copy(_terms=self._terms._replace(**changes))
+        def up_to(length: float) -> Custom:
+            self._first_sampled.refuse_if_changed()
+            sampled = SampledFunctions(self._functions, length, self.fresh_time, self._terms)
+            other = copy(self)
+            vars(other).update(vars(self), _sampled=sampled)
+            return other
 
-    def _copy(self, **worked_out: Any) -> Self:
-        copy = object.__new__(type(self))
-        vars(copy).update(vars(self), _first_survey=self._first_survey, **worked_out)
-        return copy
+        def max_revenue_rate(length: float) -> float:
+            sale = max_revenue_per_sale(self)  # the factor of 4 allows for stock-dependent demand
+            return 4 * sale * up_to(length)._sampled.maxima["demand"] if sale else 0.0
+
+        is_produced = bool(self._terms.production_rate)
+        return SteadyState(self.net_discount_rate, up_to, max_revenue_rate, is_produced)
+
+    def _extra_parameters(self) -> Mapping[str, float]:
+        return self.parameters
+
+    def _parameters_in_use(self) -> dict[str, Any]:
+        """Leave out the keywords that are 0 or None, since a percentage of those is no change."""
+        keywords = self._keywords.items()
+        in_use = {name: x for name, x in keywords if callable(x) or (type(x) is float and x)}
+        if self.backlog_fraction == 1:
+            del in_use["backlog_fraction"]
+        return {**in_use, **self.parameters}
 
 
 accept_terms(Custom)

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from eoqlib._custom.model import Custom
-from eoqlib._custom.production import refuse_if_too_slow
+from eoqlib._custom.sampling import refuse_if_too_slow
 from eoqlib._custom.terms import Terms
 from eoqlib._numerics import Array, Values
 from eoqlib._simulation.limits import SLACK
@@ -16,7 +16,7 @@ from eoqlib._simulation.rules import Basis, Charge, Limits, Rules, discounted, r
 
 @rules.register
 def _(m: Custom, start: Array, length: Array) -> Rules:
-    m._survey.refuse_if_changed()
+    m._sampled.refuse_if_changed()
     read, terms = _Functions(m, start, length), m._terms
     worth = discounted(m.net_discount_rate, start)
     costs = [
@@ -39,8 +39,8 @@ def _(m: Custom, start: Array, length: Array) -> Rules:
         decays_early=False,
         full_last_cycle=not m.closing_order,
         closing_order=m.closing_order,
-        usual_demand=m._survey.means["demand"],
-        sudden=m._survey.cuts_within(start, length),
+        usual_demand=m._sampled.means["demand"],
+        sudden=m._sampled.breakpoints_within(start, length),
         unit_cost=partial(_unit_cost, m.unit_cost, terms),
         credit_period=terms.credit_period,
         production_rate=terms.production_rate,
@@ -85,7 +85,7 @@ class _Functions:
 
     def holding(self, worth: Callable[[Array], Values]) -> list[Charge]:
         def charge(store: Basis, name: str) -> Charge:
-            usual, oldest = self.model._survey.means[name] or 1.0, self.oldest_stock
+            usual, oldest = self.model._sampled.means[name] or 1.0, self.oldest_stock
             held = Charge("holding", store, usual, worth)
             return held._replace(factor=lambda t: self.at(name, t, oldest=oldest) / usual)
 

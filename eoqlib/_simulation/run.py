@@ -11,8 +11,8 @@ from eoqlib._simulation.ledger import Ledger
 from eoqlib._simulation.limits import check_ages, check_lots
 from eoqlib._simulation.motion import OWN, RENTED, TAKINGS, Motion
 from eoqlib._simulation.rules import rules
+from eoqlib._solver.branch_and_bound import LIMIT
 from eoqlib._solver.schedule import Schedule
-from eoqlib._solver.search import LIMIT
 from eoqlib._solver.solve import check_model
 from eoqlib.models._base import Model, check_share
 from eoqlib.models._parameters import check_n, single

@@ -1,7 +1,7 @@
-"""Many models as one whose parameters are arrays, so that numpy loops over the scenarios.
+"""Vectorisation over scenarios: many models as one, whose parameters are arrays.
 
-One solve is about a hundred numpy calls on small arrays, and their overhead is most of its time.
-Sharing them makes solve_all about 6 times faster than a loop over solve (see ``make bench``).
+One solve makes about a hundred numpy calls on small arrays, and their overhead is most of its
+time. A batch shares that overhead, and gives the same answers as separate solves.
 
 Scenarios always lie along the last axis. Grids, nodes and dates go on axes in front of it.
 """
@@ -11,7 +11,6 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from eoqlib._custom.model import Custom
 from eoqlib._numerics import Array
 from eoqlib.models._base import Model
 from eoqlib.models._inflation import Normal, Regime, Uniform
@@ -22,8 +21,8 @@ _RECORDS = (Normal, Uniform, Regime)
 
 
 def _is_record(item: object) -> bool:
-    """Whether its parameters may be arrays. A Custom hands its own to the reader's functions."""
-    return type(item) in _RECORDS or (isinstance(item, Model) and not isinstance(item, Custom))
+    """Tell whether an item has parameters that may be arrays."""
+    return type(item) in _RECORDS or (isinstance(item, Model) and item._takes_arrays)
 
 
 def _parameters(record: Any) -> dict[str, Any]:
@@ -32,7 +31,7 @@ def _parameters(record: Any) -> dict[str, Any]:
 
 
 def layout(item: Any) -> Hashable:
-    """Models with equal layouts can be stacked: they differ only in numbers that are parameters."""
+    """Return a key that is equal for models that differ only in their numerical parameters."""
     if type(item) is tuple:
         return tuple(map(layout, item))
     if _is_record(item):
@@ -46,7 +45,7 @@ def layout(item: Any) -> Hashable:
 
 
 def stack(items: Sequence[Any]) -> Any:
-    """One item with an array wherever the items' numbers differ."""
+    """Combine items with one layout into one, with an array wherever their numbers differ."""
     first = items[0]
     if all(item is first for item in items):
         return first
@@ -59,7 +58,7 @@ def stack(items: Sequence[Any]) -> Any:
 
 
 def take(item: Any, rows: Array) -> Any:
-    """Some scenarios of a stacked item, in any order and with repeats."""
+    """Select some scenarios of a stacked item, in any order and with repeats."""
     if type(item) is float:
         return item
     if type(item) is np.ndarray:

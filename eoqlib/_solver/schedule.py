@@ -1,4 +1,8 @@
-"""Cycles of unequal length: a shortest path over a grid of dates, then a continuous polish."""
+"""Cycles of unequal length: the Wagner-Whitin recursion on a grid of dates, then a local search.
+
+The result is feasible, and never worse than the best equal cycles. It is a local optimum, and is
+not proved to be the global one.
+"""
 
 from dataclasses import dataclass, field
 
@@ -6,49 +10,81 @@ import numpy as np
 import pandas as pd
 
 from eoqlib._numerics import Array
-from eoqlib._solver import walls
-from eoqlib._solver.search import LIMIT, best_for_each, has_policy
-from eoqlib._solver.solve import Solution, solve
-from eoqlib._solver.tight import TightScheduler
-from eoqlib._solver.unequal import Scheduler, starts
+from eoqlib._solver.branch_and_bound import LIMIT, best_for_each
+from eoqlib._solver.local_search import LocalSearch, starts
+from eoqlib._solver.sequential_lp import ConstrainedSearch
+from eoqlib._solver.solve import Solution, explain_infeasibility, is_feasible, solve
 from eoqlib.models._base import Model
+from eoqlib.models._contract import with_constraints
 from eoqlib.models._plan import closing_flows
 
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
-    """A plan whose cycles each have their own length and k."""
+    """Cycles that each have their own length and k, as :func:`free_schedule` returns them.
 
-    #: The number of cycles.
+    Attributes
+    ----------
+    n : int
+        The number of cycles.
+    value : float
+        The present value, which is a cost or an expected profit.
+    gain : float
+        The cost saved, or the profit added, against the best equal cycles. It is never negative,
+        and it is infinite if no equal cycles are feasible.
+    cycles : DataFrame
+        A row for each cycle, with its ``start``, ``length`` and ``k``, and the dates
+        ``delivery_time`` and ``stockout_time``. :func:`simulate` gives the quantities.
+
+    Examples
+    --------
+    >>> eoqlib.free_schedule(eoqlib.example("mehta-shah")).cycles.length.tolist()
+    [0.5]
+    """
+
     n: int
-    #: The present value: a cost, or an expected profit.
     value: float
-    #: The cost saved, or the profit added, against the best equal cycles. Never negative, and
-    #: infinite if no equal cycles keep the model's limits.
     gain: float
-    #: One row for each cycle: ``start``, ``length``, ``k``, and the dates ``delivery_time`` and
-    #: ``stockout_time``. :func:`simulate` gives the quantities.
     cycles: pd.DataFrame = field(repr=False)
 
 
 def free_schedule(model: Model) -> Schedule:
-    """Choose the number of cycles, each one's length and each one's stock-out time.
+    """Choose the number of cycles, and each one's length and stockout time.
 
-    The result is never worse than :func:`solve`. It is a local optimum reached from equal
-    cycles or from the best schedule on a grid, so it is not proved to be the global one.
+    The Wagner–Whitin recursion finds the best schedule on a grid of dates, and a local search then
+    moves the dates freely. The result is never worse than that of :func:`solve`, but it is not
+    proved to be the global optimum.
 
+    Parameters
+    ----------
+    model : Model
+        The model to solve.
+
+    Returns
+    -------
+    Schedule
+        The best schedule found, and what it gains over equal cycles.
+
+    Raises
+    ------
+    ValueError
+        If no feasible schedule is found, if the value overflows, or if the best number of cycles
+        may exceed 10,000.
+
+    Examples
+    --------
     >>> plan = eoqlib.free_schedule(eoqlib.example("mehta-shah").replace(horizon=10))
     >>> plan.n, round(plan.gain, 1)
     (9, 45.4)
     """
     equal, n = _equal_cycles(model)
     with np.errstate(all="ignore"):
-        lengths, k, loss = _best_schedule(model, n)
-        if loss == np.inf and not equal:
+        lengths, k, objective = _best_schedule(model, n)
+        if objective == np.inf and not equal:
             what = f"schedule that was tried over horizon={model.horizon:g}"
-            raise ValueError(walls.why_none(model, _has_a_schedule, what))
-    sign = -1 if model.maximise else 1  # a loss is a cost, or a profit negated
-    value = float(sign * loss + sum(closing_flows(model).values()))
+            raise ValueError(explain_infeasibility(model, _has_a_schedule, what))
+    sign = -1 if model.maximise else 1
+    value = float(sign * objective + sum(closing_flows(model).values()))
     if equal and not sign * value < sign * equal.value:  # nothing gained beyond rounding
         lengths, k = np.full(equal.n, equal.cycle_length), np.full(equal.n, equal.k)
         value = equal.value
@@ -59,18 +95,19 @@ def free_schedule(model: Model) -> Schedule:
 
 
 def _equal_cycles(model: Model) -> tuple[Solution | None, int]:
-    """The best equal cycles, if any keep the limits, and a number of cycles to start from.
+    """Return the best equal cycles, if any are feasible, and a number of cycles to start from.
 
-    A least order holds all equal cycles back to suit the slowest season, or rules them all out.
+    A minimum order forces equal cycles to suit the slowest season, so n is found without it.
     """
-    if not (walls.has_limits(model) and (least := model._terms.min_order)):
+    if not (least := model._constraints.min_order):
         return (equal := solve(model)), equal.n
-    most = np.clip(model._survey.means["demand"] * model.horizon / least, 1, LIMIT)
+    most = np.clip(model._profile.mean_demand * model.horizon / least, 1, LIMIT)
     falling = np.unique(np.geomspace(1, most, 30).astype(int))[::-1]
     with np.errstate(all="ignore"):
-        tried = best_for_each(model._on_terms(min_order=None), np.zeros_like(falling), falling)
-        n = int(falling[tried.loss.argmin()])  # the most, if none keeps the other limits
-        if not has_policy(model):
+        relaxed = with_constraints(model, model._constraints.without("min_order"))
+        tried = best_for_each(relaxed, np.zeros_like(falling), falling)
+        n = int(falling[tried.objective.argmin()])  # the largest, if none is feasible
+        if not is_feasible(model):
             return None, n
     return (equal := solve(model)), max(n, equal.n)
 
@@ -81,17 +118,17 @@ def _has_a_schedule(model: Model) -> bool:
 
 
 def _best_schedule(model: Model, n: int) -> tuple[Array, Array, float]:
-    """The lengths, each one's k, and the loss."""
-    scheduler = TightScheduler(model) if walls.has_walls(model) else Scheduler(model)
-    beginnings = [*scheduler.beginnings(n), np.full(n, model.horizon / n)]
-    best = min(map(scheduler.polished, beginnings), key=lambda trial: trial.loss)
-    lengths = scheduler.joined(best.lengths)
+    """Return the cycles' lengths, each one's k, and the objective."""
+    search = LocalSearch(model) if model._constraints.are_absent else ConstrainedSearch(model)
+    starting_points = [*search.starting_points(n), np.full(n, model.horizon / n)]
+    best = min(map(search.improved, starting_points), key=lambda candidate: candidate.objective)
+    lengths = search.merged(best.lengths)
     while True:
-        best = scheduler.with_best_count(scheduler.polished(lengths))
-        lengths = scheduler.joined(best.lengths)
+        best = search.with_best_count(search.improved(lengths))
+        lengths = search.merged(best.lengths)
         if len(lengths) == len(best.lengths):
-            k, losses = scheduler.price(lengths)
-            return lengths, k, losses.sum()
+            k, objectives = search.evaluate(lengths)
+            return lengths, k, objectives.sum()
 
 
 def _table(model: Model, lengths: Array, k: Array) -> pd.DataFrame:

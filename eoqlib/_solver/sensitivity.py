@@ -1,26 +1,43 @@
-"""How the optimum moves when one parameter at a time does."""
+"""One-at-a-time sensitivity analysis: change one parameter, and solve the model again.
 
-import warnings
-from collections.abc import Iterable, Mapping
-from dataclasses import replace
+Each row is a full solve, and is as reliable as its solver. Interactions between parameters are not
+explored.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from numbers import Real
 from typing import Any, NamedTuple
 
 import pandas as pd
 
-from eoqlib._custom.functions import Scaled
-from eoqlib._custom.model import Custom
-from eoqlib._messages import Progress
+from eoqlib._messages import Progress, warn
 from eoqlib._solver.choose import Solver, check_solver, numbers
-from eoqlib._solver.many import noted
-from eoqlib._solver.solve import check_model, solve
+from eoqlib._solver.solve import check_model, solve, solve_with_notes
 from eoqlib.models._base import Model
-from eoqlib.models._inflation import Normal, Regime, Uniform
-from eoqlib.models._parameters import ANY, check_names, declared
-from eoqlib.models._supplied import FromScipy
+from eoqlib.models._inflation import FromScipy, Normal, Regime, Uniform
+from eoqlib.models._parameters import ANY, check_names
 
 _PERCENTAGES = (-50, -25, 25, 50)
+
+
+@dataclass(frozen=True)
+class Scaled:
+    """A function multiplied by a factor. It takes the same arguments as the function."""
+
+    function: Callable[..., float]
+    factor: float
+
+    def __call__(self, *arguments: float, **named: float) -> float:
+        return self.factor * self.function(*arguments, **named)
+
+    @property
+    def __wrapped__(self) -> Callable[..., float]:
+        return self.function
+
+    def __repr__(self) -> str:
+        return f"{self.factor:.15g} × the function"
 
 
 class _Change(NamedTuple):
@@ -39,22 +56,40 @@ def sensitivity(
     *,
     solver: Solver = solve,
 ) -> pd.DataFrame:
-    """Solve again with one parameter changed at a time; one row for each change.
+    """Tabulate how the optimum changes when one parameter at a time is changed.
 
-    Each of ``parameters`` is changed by each of ``percentages``. ``values`` maps parameters to
-    explicit values to try, and may be given in place of ``parameters``. With neither, every
-    parameter is changed. A percentage change of a random inflation rate moves its mean and keeps
-    its spread. Raising a function by 10% multiplies each of its values by 1.1.
+    Parameters
+    ----------
+    model : Model
+        The base case.
+    parameters : str, iterable of str or mapping, optional
+        The parameters to change by each of ``percentages``. A mapping is taken as ``values``. With
+        neither ``parameters`` nor ``values``, every parameter is changed.
+    percentages : iterable of float, default (-50, -25, 25, 50)
+        The changes. For a random inflation rate they move the mean and keep the spread. Raising a
+        function by 10% multiplies each of its values by 1.1.
+    values : mapping of str to iterable, optional
+        Explicit values to try for each parameter.
+    solver : callable, default :func:`solve`
+        It may also be :func:`solve_steady`, :func:`free_schedule`, or your own function of a model
+        that returns what one of those does, or what :func:`choose` does.
 
-    The columns are ``parameter``, ``change_percent``, ``parameter_value``, those of
-    :class:`Solution`, ``value_change_percent`` and ``note``. A change that cannot be solved keeps
-    its row, with missing results and the reason in ``note``.
+    Returns
+    -------
+    DataFrame
+        A row for each change. The columns are ``parameter``, ``change_percent``,
+        ``parameter_value``, the numbers that the solver returns, ``value_change_percent`` and
+        ``note``. Under :func:`solve_steady`, a model with a price has ``profit_rate`` in place of
+        ``cost_rate``. A change that cannot be solved keeps its row, with missing results and the
+        reason in ``note``.
 
-    With ``solver=solve_steady`` there is no horizon. The columns are then those of
-    :class:`SteadySolution`, with ``profit_rate`` for ``cost_rate`` if the model has a price.
-    ``solver`` may also be :func:`free_schedule`, or your own function of a model that returns
-    what one of those does, or what :func:`choose` does.
+    Raises
+    ------
+    ValueError
+        If a name is not a parameter, or if the base case cannot be solved.
 
+    Examples
+    --------
     >>> model = eoqlib.example("uthayakumar-geetha-1")
     >>> table = eoqlib.sensitivity(model, "backlog_fraction", percentages=[-50, 100])
     >>> table.n.tolist()
@@ -76,17 +111,17 @@ def sensitivity(
         parameters = None
     if values is not None and not isinstance(values, Mapping):
         raise TypeError(f"values must map parameter names to lists of values, not {values!r}")
-    settings = _settings(model)
+    settings = model._parameters_in_use()
     # The model itself is solved first, so that a solver which does not suit it is refused at once.
     first = None if solver is solve else numbers(solver(model))
     is_steady = first is not None and "cost_rate" in first
     if parameters is None and values is not None and percentages is not _PERCENTAGES:
-        warnings.warn("percentages are ignored, since no parameters are named", stacklevel=2)
+        warn("percentages are ignored, since no parameters are named")
     if parameters is None:
         every = [name for name in settings if not (is_steady and name == "horizon")]
         parameters = every if values is None else []
     names, values = _listed(parameters), values or {}
-    check_names(type(model), [*names, *values], also=settings.keys() - declared(type(model)))
+    check_names(type(model), [*names, *values], also=model._extra_parameters())
     steps = [ANY("each of percentages", step) for step in _listed(percentages)]
     changes = [_Change(name, percentage=step) for name in names for step in steps]
     changes += [_Change(name, value=x) for name in values for x in _listed(values[name])]
@@ -99,8 +134,8 @@ def sensitivity(
 
 
 def _changed(model: Model, changes: list[_Change]) -> tuple[pd.DataFrame, dict[int, Model]]:
-    """A row for each change, and the models of those rows whose ``note`` is empty."""
-    settings, rows, variants = _settings(model), [], {}
+    """Return a row for each change, and the models of those rows whose ``note`` is empty."""
+    settings, rows, variants = model._parameters_in_use(), [], {}
     for row, (name, step, value) in enumerate(changes):
         base, note = settings[name] if name in settings else getattr(model, name), ""
         try:
@@ -117,9 +152,9 @@ def _changed(model: Model, changes: list[_Change]) -> tuple[pd.DataFrame, dict[i
 def _compared(
     model: Model, variants: list[Model], solver: Solver, first: dict[str, float] | None
 ) -> pd.DataFrame:
-    """Each variant's optimum, against the model's. ``first`` is that, unless it needs solve."""
+    """Compare each variant's optimum with the model's, which is ``first`` if that is known."""
     models = [model, *variants]
-    solved = noted(models) if first is None else _one_by_one(first, variants, solver)
+    solved = solve_with_notes(models) if first is None else _one_by_one(first, variants, solver)
     if problem := solved.note[0]:
         raise ValueError(problem)
     if "cost_rate" in solved and model.maximise:
@@ -131,7 +166,7 @@ def _compared(
 
 
 def _one_by_one(first: dict[str, float], models: list[Model], solver: Solver) -> pd.DataFrame:
-    """``first``, and then each model's optimum or a ``note`` that says why it has none."""
+    """Tabulate ``first``, and then each model's optimum or a note on why it has none."""
     rows, notes, progress = [first], [""], Progress()
     for done, model in enumerate(models):
         progress(f"{done:,} of {len(models):,} changes are solved")
@@ -145,20 +180,8 @@ def _one_by_one(first: dict[str, float], models: list[Model], solver: Solver) ->
     return pd.DataFrame(rows, columns=list(first)).astype(kinds).assign(note=notes)
 
 
-def _settings(model: Model) -> dict[str, Any]:
-    """The values that are changed when none is named."""
-    if not isinstance(model, Custom):
-        return {name: getattr(model, name) for name in declared(type(model))}
-    keywords = model._keywords
-    # Most of Custom's keywords are not in use, and a percentage of 0 or of None changes nothing.
-    in_use = {name: x for name, x in keywords.items() if callable(x) or (type(x) is float and x)}
-    if model.backlog_fraction == 1:
-        del in_use["backlog_fraction"]
-    return {**in_use, **model.parameters}
-
-
 def _percentage(base: object, value: object) -> float | None:
-    """The change from one to the other, where both are numbers and the base is not 0."""
+    """Return the change in percent, if both are numbers and the base is not 0."""
     if isinstance(base, float) and base != 0 and isinstance(value, Real | Decimal):
         return 100 * (float(value) / base - 1)
     return None

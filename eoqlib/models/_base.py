@@ -10,13 +10,14 @@ from numpy.typing import ArrayLike
 
 from eoqlib import _html
 from eoqlib._numerics import Array
+from eoqlib.models._constraints import VIOLATIONS
 from eoqlib.models._contract import Contract
 from eoqlib.models._contract import Flows as Flows
 from eoqlib.models._contract import Weights as Weights
 from eoqlib.models._cycles import Cycles as Cycles
-from eoqlib.models._least import least_worth
+from eoqlib.models._integrals import least_present_value
 from eoqlib.models._parameters import check_k, check_n, declared, record
-from eoqlib.models._plan import priced
+from eoqlib.models._plan import policy_flows
 
 PER_UNIT = "money/unit"
 PER_UNIT_TIME = "money/unit/time"
@@ -31,25 +32,67 @@ OVERFLOW = (
 
 @record
 class Model(Contract):
-    """The methods that all models have. A model takes keywords only, and cannot be changed.
+    """The base class of all models. A model takes keywords only, and cannot be changed.
 
-    A policy cuts the horizon into ``n`` equal cycles. ``k`` is the share of each cycle with stock
-    on hand, except in :class:`RoyChaudhuri`, where it is the share without.
+    A policy divides the planning horizon into ``n`` equal cycles. ``k`` is the share of each cycle
+    with inventory on hand, except in :class:`RoyChaudhuri`, where it is the share without.
+
+    Examples
+    --------
+    >>> isinstance(eoqlib.example("rajoria"), eoqlib.Model)
+    True
     """
 
     def replace(self, **changes: Any) -> Self:
-        """A copy with some parameters changed.
+        """Make a copy with some parameters changed.
 
+        Parameters
+        ----------
+        **changes
+            The new values, by the names of their parameters.
+
+        Returns
+        -------
+        Model
+            A model of the same class.
+
+        Raises
+        ------
+        TypeError
+            If a name is not a parameter, or a value has the wrong type.
+        ValueError
+            If a value is outside its parameter's range.
+
+        Examples
+        --------
         >>> eoqlib.example("rajoria").replace(order_cost=150).order_cost
         150.0
         """
         return dataclasses.replace(self, **changes)
 
     def value(self, n: ArrayLike, k: ArrayLike) -> Any:
-        """The present value of a policy: its cost, or its expected profit.
+        """Compute the present value of a policy: its cost, or its expected profit.
 
-        ``n`` and ``k`` may be arrays, which are paired up by numpy's rules of broadcasting.
+        Parameters
+        ----------
+        n : int or array_like
+            The number of equal cycles, from 1 to 1,000,000.
+        k : float or array_like
+            The share of each cycle in stock, from 0 to 1. It is broadcast against ``n``.
 
+        Returns
+        -------
+        float or ndarray
+            The present value of each policy.
+
+        Raises
+        ------
+        ValueError
+            If ``n`` or ``k`` is out of range, if a policy violates one of the model's
+            constraints, or if the value overflows.
+
+        Examples
+        --------
         >>> model = eoqlib.example("uthayakumar-geetha-1")
         >>> round(model.value(n=12, k=0.29), 2)
         11042.14
@@ -59,8 +102,27 @@ class Model(Contract):
         return sum(self.breakdown(n, k).values())
 
     def breakdown(self, n: ArrayLike, k: ArrayLike) -> dict[str, Any]:
-        """The named parts of :meth:`value`, which sum to it. In a profit, costs are negative.
+        """Split the present value of a policy into its kinds of cash flow.
 
+        Parameters
+        ----------
+        n : int or array_like
+            The number of equal cycles.
+        k : float or array_like
+            The share of each cycle in stock.
+
+        Returns
+        -------
+        dict
+            The parts by name, which sum to :meth:`value`. In a profit, costs are negative.
+
+        Raises
+        ------
+        ValueError
+            Whenever :meth:`value` does.
+
+        Examples
+        --------
         >>> parts = eoqlib.example("mehta-shah").breakdown(n=1, k=1)
         >>> {name: round(part, 2) for name, part in parts.items()}
         {'ordering': 100.0, 'purchases': 508.85, 'holding': 15.05, 'shortage': 0.0}
@@ -73,18 +135,33 @@ class Model(Contract):
                 f"n and k must broadcast together, not have shapes {cycles.shape} and {share.shape}"
             ) from None
         with np.errstate(all="ignore"):
-            parts = self._priced(cycles, share)
+            parts = policy_flows(self, cycles, share)
+            for name in self._constraints.names:
+                is_violated, each_n, each_k = np.broadcast_arrays(
+                    parts.pop(name) > 0, cycles, share
+                )
+                if is_violated.any():
+                    raise ValueError(
+                        f"the policy n = {each_n[is_violated][0]}, "
+                        f"k = {each_k[is_violated][0]:.10g} {VIOLATIONS[name]} "
+                        f"{self._constraints.describe([name])}. "
+                        "eoqlib.sweep(model) lists feasible policies"
+                    )
             if not np.isfinite(sum(parts.values())).all():
                 raise ValueError(OVERFLOW)
         zero = np.zeros(shape)
         return {name: part + zero if shape else float(part) + 0.0 for name, part in parts.items()}
 
-    def _priced(self, n: Array, k: Array) -> Flows:
-        return priced(self, n, k)
+    def _is_feasible(self, n: ArrayLike, k: ArrayLike) -> Array:
+        """Mark the policies that satisfy every constraint."""
+        with np.errstate(all="ignore"):
+            parts = policy_flows(self, np.asarray(n), np.asarray(k, dtype=float))
+        zero = np.zeros(np.broadcast_shapes(np.shape(n), np.shape(k)))
+        return sum((parts[name] for name in self._constraints.names), zero) == 0
 
     def _least_worth(self, rate: float, T: Array, growth: float = 0.0) -> Array:
-        """The floor of a model written for version 0.1.0 or 0.2.0 may call this."""
-        return least_worth(self.horizon, discount=rate, within=T, growth=growth)
+        """The ``_floor`` of a model written for version 0.1.0 or 0.2.0 may call this."""
+        return least_present_value(self.horizon, discount=rate, within=T, growth=growth)
 
     def _repr_html_(self) -> str:
         return self._table_of(declared(type(self)))
@@ -105,7 +182,7 @@ class Model(Contract):
 
 
 def check_share(model: Model, k: Any) -> Array:
-    """Values of k that this model allows, as a float array."""
+    """Check that the model allows these values of k, and return them as a float array."""
     shares = check_k(k)
     if model._only_k is not None and (wrong := shares[shares != model._only_k]).size:
         can_allow_it = getattr(model, "shortage_cost", 0) is None

@@ -1,21 +1,59 @@
-"""All that the library asks of a model. The contributor's page has the same list, as a table."""
+"""All that the solvers ask of a model. The contributor's page has the same list, as a table."""
 
 from abc import ABC, abstractmethod
-from typing import ClassVar, TypeAlias
+from collections.abc import Callable, Mapping
+from copy import copy
+from typing import Any, ClassVar, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
 from eoqlib._numerics import Array
+from eoqlib.models._constraints import Constraints
 from eoqlib.models._cycles import Cycles
-from eoqlib.models._parameters import POSITIVE, Checked, parameter, record
+from eoqlib.models._parameters import POSITIVE, Checked, declared, parameter, record
 
 Weights: TypeAlias = tuple[Array, ...]
 Flows: TypeAlias = dict[str, Array]
+M = TypeVar("M", bound="Contract")
+
+
+class Profile(NamedTuple):
+    """What is known of a model's rates over time. The solvers choose their grids by it."""
+
+    #: The dates at which a rate may have a step or a kink.
+    breakpoints: Array = np.empty(0)
+    #: False if a rate has a step, a kink or a narrow peak, by date or by age.
+    is_smooth: bool = True
+    #: True if each cycle must be integrated by itself, which makes a large n slow to evaluate.
+    is_costly: bool = False
+    #: The mean rate of demand. Only a model with constraints or price breaks needs to give it.
+    mean_demand: float = 0.0
+
+
+class Lots(NamedTuple):
+    """The lot sizes of all the distinct cycles of a plan, as functions of k."""
+
+    #: The row of the plan that each cycle belongs to.
+    row: Array
+    #: Takes the numbers of some cycles and a k for each, and returns their lot sizes.
+    at: Callable[[Array, Array], Array]
+
+
+class SteadyState(NamedTuple):
+    """What solve_steady needs to know of a model whose cycles are all alike."""
+
+    discount_rate: float
+    #: Returns the model, prepared for cycles of up to a given length, whatever its horizon is.
+    up_to: Callable[[float], Any]
+    #: Returns an upper bound on the revenue per unit of time, in cycles of up to a given length.
+    max_revenue_rate: Callable[[float], float] = lambda length: 0.0
+    #: True if the inventory stays bounded however long a cycle is, as it does in the EPQ model.
+    is_inventory_bounded: bool = False
 
 
 @record
 class Contract(Checked, ABC):
-    """A model must write three methods. The rest has defaults.
+    """The interface between a model and the solvers. Only three methods have no default.
 
     In a batch the parameters are arrays, with one entry for each scenario, so the methods should
     treat them element by element, as they do T and k.
@@ -25,36 +63,74 @@ class Contract(Checked, ABC):
     order_cost: float = parameter("A", "ordering cost, for each order", "money", POSITIVE)
     unit_cost: float = parameter("p", "purchase cost", "money/unit")
 
+    # The objective.
+
     @abstractmethod
     def _weights(self, cycles: Cycles) -> Weights:
-        """What amounts that recur at each cycle's start are worth today; an order's comes first."""
+        """Return sums of discount factors over the cycles' starts, with the orders' sum first."""
 
     @abstractmethod
     def _flows(self, T: Array, k: Array, weights: Weights) -> Flows:
-        """The present values of the cash flows of cycles of length T with these weights."""
+        """Return the present values of the cash flows of cycles of length T with these weights."""
 
     @abstractmethod
     def _lot(self, T: Array, k: Array) -> Array:
-        """The units bought for the first cycle: its opening stock and its backlog."""
+        """Return the units bought for the first cycle: its opening inventory and its backlog."""
 
-    #: True where the value is a profit, False where it is a cost.
+    #: True if the value is a profit, and False if it is a cost.
     maximise: ClassVar[bool] = False
-    _shortage_first: ClassVar[bool] = False  # a cycle opens short, and k is that share
-    _full_last_cycle: ClassVar[bool] = False  # the last cycle is priced at k = 1
-    _closing_order: ClassVar[bool] = False  # one more order, at the horizon
-    _only_k: ClassVar[float | None] = None  # the one value of k, if there is no choice
+    _shortage_first: ClassVar[bool] = False  # each cycle opens with its shortage, whose share is k
+    _full_last_cycle: ClassVar[bool] = False  # the last cycle is evaluated at k = 1
+    _closing_order: ClassVar[bool] = False  # there is one more order, at the horizon
+    _only_k: ClassVar[float | None] = None  # the value of k, if the model allows only one
 
     def __init_subclass__(cls, **options: object) -> None:
         super().__init_subclass__(**options)
         if vars(cls).get("maximize") is True and not cls.maximise:
             raise TypeError(f"{cls.__name__} sets maximize, which has no effect. Write maximise")
 
-    # The last two change how long an answer takes, and never the answer.
+    # The constraints and the breakpoints.
+
+    #: ``_flows`` must read these, and give each an entry that is infinite where it is violated.
+    _constraints: ClassVar[Constraints] = Constraints()
+    _profile: ClassVar[Profile] = Profile()
+
+    def _lots(self, T: Array, weights: Weights) -> Lots:
+        """Return the lots of the cycles of a plan. Only a model with constraints needs this."""
+        raise NotImplementedError
+
+    # The lower bound, and two more that change how long an answer takes, but never the answer.
 
     def _floor(self, shortest: Array, longest: Array) -> Array:
-        """A cost, or negated profit, that no policy with a cycle length in this range undercuts."""
+        """Return a lower bound on the objective of all policies with a cycle in this range."""
         return np.full(np.shape(longest), -np.inf)
 
     def _load(self, n: Array) -> Array:
-        """The memory that the weights of n cycles take, where a few numbers count as 1."""
+        """Return the memory that the weights of n cycles take, where a few numbers count as 1."""
         return np.ones(n.shape)
+
+    _takes_arrays: ClassVar[bool] = True  # as its parameters, so that models can form a batch
+
+    # What solve_steady, choose and sensitivity ask for.
+
+    def _steady_state(self) -> SteadyState:
+        """Describe the model with no horizon, or raise an error that says why there is none."""
+        raise TypeError(
+            "solve_steady needs one discount rate and cycles that are all alike. It takes Rajoria, "
+            f"UthayakumarGeetha and Custom, not {type(self).__name__}"
+        )
+
+    def _extra_parameters(self) -> Mapping[str, float]:
+        """Return the numbers that ``replace`` can change, apart from the declared parameters."""
+        return {}
+
+    def _parameters_in_use(self) -> dict[str, Any]:
+        """Return the parameters that sensitivity changes when it is given no names."""
+        return {name: getattr(self, name) for name in declared(type(self))}
+
+
+def with_constraints(model: M, constraints: Constraints) -> M:
+    """Copy a model and give it other constraints. Its parameters and functions stay the same."""
+    other = copy(model)
+    vars(other).update(vars(model), _constraints=constraints)
+    return other

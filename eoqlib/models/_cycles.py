@@ -14,11 +14,16 @@ _BLOCK = 2**14  # dates held at once: small enough for the processor's cache
 
 @dataclass(frozen=True)
 class Cycles:
-    """``count`` cycles of one ``length``, the first starting on the date ``first``."""
+    """``count`` cycles of one ``length``, the first starting on the date ``first``.
+
+    Cycles that are ``truncated`` end when their inventory runs out, and so have no shortage. The
+    weights of one such cycle also serve any shorter one that starts on the same date.
+    """
 
     first: Values
     length: Array
     count: int | Array
+    truncated: bool = False
 
     def discounted(self, rate: Values) -> Array:
         """Σ exp(-rate·t) over the starts t, as a geometric series."""
@@ -43,12 +48,12 @@ class Cycles:
     def smooth_total(
         self, f: Callable[[Array], tuple[Array, ...]], breaks: object
     ) -> tuple[Array, ...]:
-        """:meth:`total`, as a model written for version 0.2.0 may call it."""
+        """The same as :meth:`total`. A model written for version 0.2.0 may call it."""
         return self.total(f)
 
 
 def as_tuple(arrays: Any, like: Array) -> Any:
-    """One array stands for a tuple of one. Taken apart by its rows, it would give wrong sums."""
+    """Wrap a lone array in a tuple, since unpacking it by its rows would give wrong sums."""
     if isinstance(arrays, np.ndarray | float) and np.ndim(arrays) <= np.ndim(like):
         return (arrays,)
     return arrays

@@ -67,11 +67,26 @@ EXAMPLES: dict[str, Model] = {
 
 
 def example(name: str) -> Any:
-    """The corrected model with the parameters of one of the papers' examples.
+    """Get the corrected model with the parameters of one of the papers' examples.
 
-    The names are ``rajoria``, ``roy-chaudhuri``, ``mehta-shah``, ``uthayakumar-geetha-1`` and
-    ``-2``, and ``stochastic-inflation-4.2.1``, ``-4.2.2``, ``-4.2.7`` and ``-4.3.1``.
+    Parameters
+    ----------
+    name : str
+        One of ``rajoria``, ``roy-chaudhuri``, ``mehta-shah``, ``uthayakumar-geetha-1`` and ``-2``,
+        and ``stochastic-inflation-4.2.1``, ``-4.2.2``, ``-4.2.7`` and ``-4.3.1``.
 
+    Returns
+    -------
+    Model
+        The model, whose parameters :meth:`Model.replace` can change.
+
+    Raises
+    ------
+    ValueError
+        If there is no example of that name.
+
+    Examples
+    --------
     >>> eoqlib.example("mehta-shah").horizon
     0.5
     """

@@ -3,6 +3,7 @@
 from typing import ClassVar
 
 from eoqlib.models._base import RATE, Model, Weights
+from eoqlib.models._contract import SteadyState
 from eoqlib.models._cycles import Cycles
 from eoqlib.models._parameters import ANY, parameter, record
 
@@ -17,3 +18,6 @@ class NetRateModel(Model):
 
     def _weights(self, cycles: Cycles) -> Weights:
         return (cycles.discounted(self.net_discount_rate),)
+
+    def _steady_state(self) -> SteadyState:
+        return SteadyState(self.net_discount_rate, up_to=lambda length: self)

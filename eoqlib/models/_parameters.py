@@ -2,6 +2,7 @@
 
 import inspect
 import math
+import re
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import MISSING, Field, dataclass, field, fields
 from decimal import Decimal
@@ -12,9 +13,17 @@ from typing import Any, Self, TypeVar, dataclass_transform
 import numpy as np
 
 from eoqlib._numerics import Array
-from eoqlib.models._names import hint
+from eoqlib.models._hints import hint
 
 T = TypeVar("T")
+_RAISES = """
+Raises
+------
+TypeError
+    If a parameter is missing or unknown, or has the wrong type.
+ValueError
+    If a value is outside its range, or conflicts with another.
+"""
 
 
 @dataclass(frozen=True)
@@ -23,6 +32,7 @@ class Range:
 
     words: str
     holds: Callable[[float], bool]
+    type_name: str = "float"
 
     def __call__(self, name: str, value: object) -> float:
         if isinstance(value, np.ndarray) and value.ndim == 0:
@@ -57,6 +67,16 @@ SHARE = Range("a number from 0 to 1", lambda x: 0 <= x <= 1)
 BELOW_ONE = Range("a number from 0 up to, but not including, 1", lambda x: 0 <= x < 1)
 
 
+def takes(type_name: str) -> Callable[[T], T]:
+    """Give a function that checks a parameter the name of the type that it takes, for the help."""
+
+    def named(function: T) -> T:
+        vars(function)["type_name"] = type_name
+        return function
+
+    return named
+
+
 @dataclass(frozen=True)
 class Parameter:
     """One parameter's symbol in its paper, meaning, unit, check and default."""
@@ -76,13 +96,34 @@ def parameter(
     *,
     default: Any = MISSING,
 ) -> Any:
-    """Declare a field of a :func:`record` as a parameter. By default it may not be negative."""
+    """Declare a field of a :func:`record` as a parameter, which is checked and documented.
+
+    Parameters
+    ----------
+    symbol, meaning, unit : str
+        How the parameter is shown in the model's table and in its help.
+    check : callable, optional
+        ``ANY``, ``POSITIVE`` or ``SHARE``. By default the value may not be negative.
+    default : optional
+        The value if none is given. Without one, the parameter is required.
+
+    Returns
+    -------
+    dataclasses.Field
+        The field, to be assigned in the class's body.
+
+    Examples
+    --------
+    >>> @record
+    ... class Taxed(eoqlib.Custom):
+    ...     tax: float = parameter("τ", "tax rate", "share", SHARE, default=0.2)
+    """
     about = Parameter(symbol, meaning, unit, check, default)
     return field(default=default, metadata={"parameter": about})
 
 
 def declared(kind: Any) -> dict[str, Parameter]:
-    """A class's parameters by name. It may have other fields, which are not checked."""
+    """Return a class's parameters by name. It may have other fields, which are not checked."""
     return _declared(kind)
 
 
@@ -98,16 +139,39 @@ def _declared(kind: Any) -> dict[str, Parameter]:
 
 @dataclass_transform(kw_only_default=True, frozen_default=True, field_specifiers=(parameter, field))
 def record(kind: type[T]) -> type[T]:
-    """Make a class a frozen dataclass that takes keywords, and list its parameters in its help."""
+    """Make a class a frozen dataclass that takes keywords, and list its parameters in its help.
+
+    Parameters
+    ----------
+    kind : type
+        The class, whose fields are declared with :func:`parameter`.
+
+    Returns
+    -------
+    type
+        The same class.
+
+    Examples
+    --------
+    >>> @record
+    ... class Local(eoqlib.Custom):
+    ...     town: str = ""
+    """
     kind = dataclass(frozen=True, kw_only=True)(kind)
-    lines = []
+    lines = ["", "Parameters", "----------"]
     for name, p in declared(kind).items():
-        allowed = f"; {p.check.words}" if hasattr(p.check, "words") else ""
         default = getattr(kind, name, p.default)
-        usual = "" if default is MISSING else f" Default: {default}."
+        type_name = getattr(p.check, "type_name", "object")
+        lines.append(f"{name} : {type_name}{'' if default is MISSING else f', default {default}'}")
         about = f" ({p.symbol}, {p.unit})" if p.symbol else ""
-        lines.append(f":param {name}: {p.meaning}{about}{allowed}.{usual}")
-    kind.__doc__ = "\n".join([inspect.cleandoc(kind.__doc__ or ""), "", *lines])
+        allowed = f" It is {p.check.words}." if hasattr(p.check, "words") else ""
+        lines.append(f"    {p.meaning[:1].upper()}{p.meaning[1:]}{about}.{allowed}")
+    # The sections go before the first one that the class has. Failing that, its example is one.
+    text = inspect.cleandoc(kind.__doc__ or "") + "\n"
+    if "\nExamples\n" not in text:
+        text = text.replace("\n\n>>>", "\n\nExamples\n--------\n>>>", 1)
+    summary, *sections = re.split(r"(?=\n\w+\n-{3,}\n)", text)
+    kind.__doc__ = summary + "\n".join([*lines, _RAISES]) + "".join(sections)
     return kind
 
 
@@ -133,7 +197,7 @@ class Checked:
 
 @cache
 def _undeclared(kind: Any) -> str:
-    """A parameter that no decorator has turned into a field, or ""."""
+    """Return the name of a parameter that no decorator has turned into a field, or ""."""
     names = (name for name in dir(kind) if isinstance(getattr(kind, name, None), Field))
     return next((name for name in names if name not in kind.__dataclass_fields__), "")
 
@@ -156,13 +220,13 @@ def check_names(
 
 
 def check_n(n: Any, limit: int) -> Array:
-    """Numbers of cycles as an integer array."""
+    """Check numbers of cycles, and return them as an integer array."""
     words = f"a whole number from 1 to {limit:,}"
     return _array("n", n, words, lambda x: (x >= 1) & (x <= limit) & (x == np.floor(x))).astype(int)
 
 
 def check_k(k: Any) -> Array:
-    """Shares of a cycle as a float array."""
+    """Check shares of a cycle, and return them as a float array."""
     return _array("k", k, SHARE.words, lambda x: (x >= 0) & (x <= 1)).astype(float)
 
 
@@ -177,7 +241,7 @@ def _array(name: str, given: Any, words: str, holds: Callable[[Array], Array]) -
 
 
 def single(name: str, array: Array) -> Any:
-    """The one number in a checked argument that may not be an array."""
+    """Return the one number in a checked argument, and refuse an array."""
     if array.ndim:
         raise TypeError(f"{name} must be a single number, not {array.tolist()!r}")
     return array.item()

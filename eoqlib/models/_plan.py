@@ -8,18 +8,18 @@ from typing import Any, Self
 import numpy as np
 
 from eoqlib._numerics import Array
-from eoqlib.models._contract import Contract, Flows, Weights
+from eoqlib.models._contract import Contract, Flows, Weights, with_constraints
 from eoqlib.models._cycles import Cycles, as_tuple
 
-_ROWS = 1024  # of a plan, held at once
-_POLICIES = 8192  # pairs of n and k, priced at once
+_ROWS = 1024  # of a plan that are held at once
+_POLICIES = 8192  # pairs of n and k that are evaluated at once
 
 
 @dataclass(frozen=True)
 class Plan:
-    """Cycles of a model, with everything that does not depend on k worked out once.
+    """Some cycles of a model, with everything that does not depend on k computed once.
 
-    Each entry of T is a *row*: one way to cut up the horizon, or one cycle by itself.
+    Each entry of T is a *row*: a division of the horizon into equal cycles, or a single cycle.
     """
 
     model: Contract
@@ -30,7 +30,7 @@ class Plan:
 
     @classmethod
     def equal(cls, model: Contract, n: Array) -> Self:
-        """The whole horizon as n equal cycles."""
+        """Make a row for each n, which divides the whole horizon into n equal cycles."""
         T = np.asarray(model.horizon / n)
         fixed = closing_flows(model, T.shape)
         if model._full_last_cycle:
@@ -40,12 +40,12 @@ class Plan:
         return cls(model, T, _weights(model, Cycles(0.0, T, n)), fixed)
 
     @classmethod
-    def single(cls, model: Contract, start: Array, T: Array) -> Self:
-        """One cycle for each start and length."""
-        return cls(model, T, _weights(model, Cycles(start, T, 1)), {})
+    def single(cls, model: Contract, start: Array, T: Array, truncated: bool = False) -> Self:
+        """Make a row for each start and length, which holds that one cycle."""
+        return cls(model, T, _weights(model, Cycles(start, T, 1, truncated)), {})
 
     def rows(self, rows: Array, model: Contract) -> "Plan":
-        """Some of the rows, in any order and with repeats. ``model`` holds their scenarios."""
+        """Select some rows, in any order and with repeats. ``model`` holds their scenarios."""
 
         def pick(item: Any) -> Any:
             return item[rows] if isinstance(item, np.ndarray) and item.ndim else item
@@ -56,10 +56,19 @@ class Plan:
     def parts(self, k: Array) -> Flows:
         return _added(self.model._flows(self.T, k, self.weights), self.fixed)
 
-    def loss(self, k: Array) -> Array:
-        """What the solver minimises: cost, or profit negated. Overflow counts as infinite."""
+    def objective(self, k: Array) -> Array:
+        """Return the cost, or the negated profit. It is infinite if infeasible or overflowing."""
         total = sum(self.parts(k).values(), np.zeros(k.shape))
         return np.where(np.isfinite(total), -total if self.model.maximise else total, np.inf)
+
+    def relaxed_objective(self, k: Array, tier: Array) -> Array:
+        """Return the objective with no constraints, and each row's lot priced at a given tier."""
+        objective = np.empty(len(k))
+        for each in np.unique(tier):
+            rows = np.flatnonzero(tier == each)
+            relaxed = with_constraints(self.model, self.model._constraints.relaxed_at(each))
+            objective[rows] = self.rows(rows, relaxed).objective(k[rows])
+        return objective
 
 
 def _weights(model: Contract, cycles: Cycles) -> Weights:
@@ -71,16 +80,16 @@ def _added(flows: Flows, more: Flows) -> Flows:
 
 
 def closing_flows(model: Contract, shape: tuple[int, ...] = ()) -> Flows:
-    """The order at the horizon that fills the last backlog, in the models that have one."""
+    """Return the cost of the order at the horizon, in a model that has such an order."""
     if not model._closing_order:
         return {}
-    worth = _weights(model, Cycles(model.horizon, np.zeros(shape), 1))[0]
-    cost = model.order_cost * worth
+    discount_factor = _weights(model, Cycles(model.horizon, np.zeros(shape), 1))[0]
+    cost = model.order_cost * discount_factor
     return {"ordering": -cost if model.maximise else cost}
 
 
 def blocks(model: Contract, n: Array) -> Iterator[slice]:
-    """Cut an ascending array of n into runs that each make a plan that fits in memory.
+    """Split an increasing array of n into runs that each make a plan that fits in memory.
 
     A sum over cycles takes as long for every row as for the plan's largest n. So a run also ends
     at n = 512, 1024, 2048 and so on.
@@ -88,12 +97,12 @@ def blocks(model: Contract, n: Array) -> Iterator[slice]:
     plans_filled = np.cumsum(model._load(n)) // _ROWS
     doublings = np.frexp(n // 512)[1]
     run = plans_filled + doublings  # neither ever falls, so this changes when either does
-    edges = [0, *(np.flatnonzero(run[1:] != run[:-1]) + 1).tolist(), len(n)] if len(n) else []
-    return (slice(begin, end) for begin, end in pairwise(edges))
+    ends = [0, *(np.flatnonzero(run[1:] != run[:-1]) + 1).tolist(), len(n)] if len(n) else []
+    return (slice(begin, end) for begin, end in pairwise(ends))
 
 
-def priced(model: Contract, n: Array, k: Array) -> Flows:
-    """The parts of the value of each policy. Each distinct n is prepared only once."""
+def policy_flows(model: Contract, n: Array, k: Array) -> Flows:
+    """Return the parts of each policy's value. Each distinct n is prepared only once."""
     shape = np.broadcast_shapes(n.shape, k.shape)
     if n.size * k.size == 0 or (n.size == 1 and k.size <= _POLICIES):
         return Plan.equal(model, n).parts(k)

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from eoqlib._numerics import Array, Values
-from eoqlib._numerics.exponentials import line, triangle
 from eoqlib.models._examples import example
+from eoqlib.models._integrals import line, triangle
 from eoqlib.models.mehta_shah import MehtaShah
 from eoqlib.papers._paper import (
     Alter,

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from eoqlib._numerics import Array, Values
-from eoqlib._numerics.exponentials import line
 from eoqlib._numerics.quadrature import Gauss
 from eoqlib.models._examples import example
+from eoqlib.models._integrals import line
 from eoqlib.models.rajoria import Rajoria
 from eoqlib.papers._paper import (
     Alter,

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from eoqlib._numerics import Array, Values
-from eoqlib._numerics.exponentials import line, triangle
 from eoqlib._solver.solve import solve
 from eoqlib.models._examples import example
+from eoqlib.models._integrals import line, triangle
 from eoqlib.models.roy_chaudhuri import RoyChaudhuri
 from eoqlib.papers._independence import Repeat
 from eoqlib.papers._paper import (

@@ -13,7 +13,7 @@ from strategies import MODELS, share
 
 import eoqlib
 from eoqlib import Custom, coursework
-from eoqlib._solver import floors
+from eoqlib._solver.lower_bounds import lower_bound
 from tools.course.source import solutions
 
 # The tests here switch features on and off freely. test_arguments.py has the warnings.
@@ -126,7 +126,7 @@ def test_no_grid_beats_solve_and_the_floor_holds(rules):
     near = shop.value(best.n, np.clip(best.k + np.outer([-1, 1], np.logspace(-8, -1, 50)), 0, 1))
     assert best.value <= min(grid.min(), near.min()) * (1 + 1e-8)
     assert (eoqlib.sweep(shop, n).value <= grid * (1 + 1e-8)).all()
-    assert (floors.floor(shop, 3 / n, 3 / n) <= grid).all()
+    assert (lower_bound(shop, 3 / n, 3 / n) <= grid).all()
 
 
 @pytest.mark.parametrize("backlog_fraction", [0.2, lambda wait: wait < 0.05])
@@ -149,7 +149,7 @@ def test_the_floor_holds_where_it_is_tight(backlog_fraction, demand, lost_sale_c
         net_discount_rate=discount,
     )  # fmt: skip
     n = np.array([1, 2, 5, 20, 50, 100])
-    floor, best = floors.floor(shop, 3 / n, 3 / n), eoqlib.sweep(shop, n).value.to_numpy()
+    floor, best = lower_bound(shop, 3 / n, 3 / n), eoqlib.sweep(shop, n).value.to_numpy()
     assert (floor <= best).all() and floor[-1] > 0.9 * best[-1]
 
 

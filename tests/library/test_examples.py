@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import eoqlib
-from eoqlib._solver import floors
+from eoqlib._solver.lower_bounds import lower_bound
 
 # From two programs written separately from this one and from each other.
 REFERENCE = {
@@ -130,9 +130,9 @@ def test_value_broadcasts(name):
     assert {part.shape for part in model.breakdown(n, k).values()} == {(3, 4)}
 
 
-def test_rajoria_s_floor_allows_for_customers_who_are_cheaper_to_lose():
+def test_rajoria_s_floor_is_feasible_for_customers_who_are_cheaper_to_lose():
     free = dict.fromkeys(["holding_cost", "shortage_cost", "net_discount_rate"], 0)
     model = eoqlib.example("rajoria").replace(lost_sale_cost=1, impatience=5, **free)
     table = eoqlib.sweep(model, [1, 5, 20, 100])
     lengths = table.cycle_length.to_numpy()
-    assert (floors.floor(model, lengths, lengths) <= table.value).all()
+    assert (lower_bound(model, lengths, lengths) <= table.value).all()

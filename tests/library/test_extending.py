@@ -190,7 +190,8 @@ def test_methods_that_cannot_take_arrays_of_parameters_still_work_in_a_batch(lar
 
 
 def test_help_gives_each_parameter_s_meaning_and_unit():
-    assert "impatience: backlogging parameter (δ, 1/time)" in pydoc.render_doc(eoqlib.Rajoria)
+    entry = r"impatience : float\W+Backlogging parameter \(δ, 1/time\)"
+    assert re.search(entry, pydoc.render_doc(eoqlib.Rajoria))
     assert f"version: {eoqlib.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
 
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from strategies import MODELS, between, share, spread
 
 import eoqlib
-from eoqlib._solver import floors
+from eoqlib._solver.lower_bounds import lower_bound
 from eoqlib.models._parameters import declared
 
 every_model = pytest.mark.parametrize("models", MODELS.values(), ids=MODELS)
@@ -82,7 +82,7 @@ def test_the_bound_on_n_never_exceeds_the_best_value(models, data, n):
     model = data.draw(models)
     best = eoqlib.solve(model, n=n)
     with np.errstate(all="ignore"):
-        floor = floors.floor(model, *np.full((2, 1, 1), best.cycle_length)).item()
+        floor = lower_bound(model, *np.full((2, 1, 1), best.cycle_length)).item()
     assert floor <= loss(model, best.value) + 1e-12 * turnover(model, n, best.k)
 
 

@@ -35,7 +35,7 @@ def allowed_values(keywords, n, near_k):
     """The values of those policies on a grid that keep the limits. It is finest near one k."""
     near = np.clip(near_k + np.outer([-1, 1], np.logspace(-6, -2, 9)), 0, 1)
     k = np.union1d(np.linspace(0, 1, 201), near) if "shortage_cost" in keywords else np.ones(1)
-    is_allowed = eoqlib.Custom(**keywords)._allows(n[:, None], k)
+    is_allowed = eoqlib.Custom(**keywords)._is_feasible(n[:, None], k)
     return without_limits(keywords).value(n[:, None], k)[is_allowed]
 
 

@@ -7,7 +7,7 @@ import pytest
 
 import eoqlib
 from eoqlib import Custom
-from eoqlib._solver import floors
+from eoqlib._solver.lower_bounds import lower_bound
 
 pytestmark = pytest.mark.slow
 
@@ -54,7 +54,7 @@ def random_shop(seed, dated):
 def losses(model, n, k):
     """On a grid, with infinity where a limit is broken."""
     n, k = np.broadcast_arrays(n[:, None], k if model.shortage_cost else np.ones(1))
-    found, allowed = np.full(n.shape, np.inf), model._allows(n, k)
+    found, allowed = np.full(n.shape, np.inf), model._is_feasible(n, k)
     found[allowed] = model.value(n[allowed], k[allowed]) * (-1 if model.maximise else 1)
     return found
 
@@ -64,7 +64,7 @@ def test_no_grid_beats_solve_and_the_floor_holds(seed):
     model, n = random_shop(seed, dated=seed % 3), np.arange(1, 17)
     grid, sign = losses(model, n, np.linspace(0, 1, 401)).min(axis=1), -1 if model.maximise else 1
     with np.errstate(all="ignore"):
-        assert (floors.floor(model, 3 / n, 3 / n) <= grid).all()
+        assert (lower_bound(model, 3 / n, 3 / n) <= grid).all()
     try:
         best = eoqlib.solve(model)
     except ValueError as error:
@@ -85,7 +85,7 @@ def test_no_grid_beats_solve_steady(seed):
     try:
         best = eoqlib.solve_steady(model)
     except ValueError as error:
-        assert ("clash" in str(error) and grid == np.inf) or "no cycle length is best" in str(error)
+        assert ("conflict" in str(error) and grid == np.inf) or "no cycle length is best" in str(error)
         return
     assert best.cost_rate <= grid / (-math.expm1(-40 * R) / R if R else 40) + 1e-7
     again = eoqlib.solve_steady(model, best.cycle_length, best.k)
@@ -135,24 +135,24 @@ def test_rounding_does_not_lose_a_lot_that_is_just_enough():
 def test_a_policy_that_breaks_a_limit_is_never_priced():
     rising = PLAIN.replace(demand=lambda t: 100 + 50 * t, shortage_cost=5)
     for terms, message in [
-        ({"shelf_life": 0.9}, "n = 3, k = 0.5 keeps stock for longer than shelf_life=0.9"),
+        ({"shelf_life": 0.9}, "n = 3, k = 0.5 keeps inventory for longer than shelf_life=0.9"),
         ({"max_order": 200}, "has a lot above max_order=200"),  # only the last one is
         ({"min_order": 130}, "has a lot below min_order=130"),
     ]:
         model, (name,) = rising.replace(**terms), terms
         with pytest.raises(ValueError, match=message):
             model.value([3, 3], 0.5)
-        with pytest.raises(ValueError, match=f"no policy with n = 3 keeps {name}"):
+        with pytest.raises(ValueError, match=f"no policy with n = 3 satisfies {name}"):
             eoqlib.solve(model, n=3)
         with pytest.warns(UserWarning, match=f"leaves out n = .*3.* {name}"):
             assert 3 not in eoqlib.sweep(model, range(1, 9)).n.tolist()
-    with pytest.raises(ValueError, match="no cycle of length 2 keeps shelf_life=1"):
+    with pytest.raises(ValueError, match="no cycle of length 2 satisfies shelf_life=1"):
         eoqlib.solve_steady(PLAIN.replace(shelf_life=1, max_order=900), cycle_length=2)
 
 
 @pytest.mark.parametrize("solver", [eoqlib.solve, eoqlib.solve_steady, eoqlib.free_schedule])
 def test_only_the_limits_that_clash_are_named(solver):
-    with pytest.raises(ValueError, match=r"keeps shelf_life=0\.5 and min_order=60: these limits"):
+    with pytest.raises(ValueError, match=r"satisfies shelf_life=0\.5 and min_order=60: these constraints"):
         solver(PLAIN.replace(shelf_life=0.5, min_order=60, max_order=90))
 
 
@@ -185,7 +185,7 @@ def test_tables_note_a_clash():
     model = PLAIN.replace(min_order=200)
     assert eoqlib.solve_all([model, model]).n.tolist() == [1, 1]
     table = eoqlib.sensitivity(model, {"min_order": [100, 301]})
-    assert table.n[0] == 3 and "over horizon=3 keeps min_order=301" in table.note[1]
+    assert table.n[0] == 3 and "over horizon=3 satisfies min_order=301" in table.note[1]
 
 
 def test_limits_that_call_for_many_cycles_or_few():

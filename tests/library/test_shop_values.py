@@ -131,7 +131,7 @@ def test_spoiling_need_not_be_defined_beyond_the_shelf_life():
         ({"stock_sensitivity": 0.1, **RENTED}, "own_capacity together with stock_sensitivity"),
         ({"production_rate": 249}, "cannot meet demand: production_rate is 249, .* reaches 249.9"),
         ({"production_rate": 100, "demand": 100}, "cannot meet demand"),
-        ({"min_order": 9, "max_order": 8}, "min_order=9 and max_order=8 clash"),
+        ({"min_order": 9, "max_order": 8}, "min_order=9 and max_order=8 conflict"),
         ({"price_breaks": {10: 3, 20: 3.5}}, "from 3 to 3.5 at a lot of 20"),
         ({"price_breaks": {0: 3}}, "unit_cost applies below the first"),
         ({"price_breaks": {10: math.nan}}, "each cost in price_breaks"),
@@ -201,5 +201,5 @@ def test_a_term_is_a_keyword_and_an_attribute_like_any_other():
     assert (model.price, model.shelf_life, BASE.price) == (9, 2, None)
     assert model != BASE and model.replace(price=None, shelf_life=None) == BASE
     assert inspect.signature(Custom).parameters["credit_period"].default == 0
-    assert "_terms" not in inspect.signature(Custom).parameters and "price:" in Custom.__doc__
+    assert "_terms" not in inspect.signature(Custom).parameters and "price :" in Custom.__doc__
     assert not hasattr(model, "prize")

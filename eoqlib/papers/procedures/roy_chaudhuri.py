@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from eoqlib._numerics import Array, Values
-from eoqlib._numerics.exponentials import line, triangle
+from eoqlib.models._integrals import line, triangle
 from eoqlib.models._parameters import check_n
 from eoqlib.models.roy_chaudhuri import RoyChaudhuri
 from eoqlib.papers.procedures._outcome import (

@@ -1,69 +1,63 @@
-"""Input that Custom can price, but that may not say what the reader meant.
+"""Warnings about input that is valid, but that may not say what the reader meant.
 
 The warnings quote none of the model's numbers, so that Python shows each only once in a loop.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
-from eoqlib._custom.arguments import VARIABLES, Argument, Offer, Source, read_from_outside
+from eoqlib._custom.arguments import VARIABLES, Argument, Namespace, Source, read_from_outside
 from eoqlib._custom.functions import Function, how_to_read_a_table
-from eoqlib._custom.survey import Survey
-from eoqlib._custom.terms import Terms
-from eoqlib.models._names import misspelling_of
+from eoqlib._custom.sampling import SampledFunctions
+from eoqlib._custom.terms import Keyword
+from eoqlib.models._hints import misspelling_of
 
 _UNITS_OF_TIME = ["hour", "day", "week", "month", "year"]
-_SPOILING = ["deterioration_rate", "rented_deterioration_rate"]
-#: A keyword has an effect only if, from each of its lists, some other keyword is in use.
-_NEEDS = {
-    "backlog_fraction": [["shortage_cost"]],
-    "lost_sale_cost": [["shortage_cost"], ["backlog_fraction"]],
-    "fresh_time": [_SPOILING],
-    "disposal_cost": [_SPOILING],
-    "credit_period": [["interest_earned", "interest_charged"]],
-    "interest_earned": [["credit_period"], ["price", "unit_cost"]],
-    "interest_charged": [["unit_cost"]],
-    "carrying_rate": [["unit_cost"]],
-    "incremental": [["price_breaks"]],
-    "rented_holding_cost": [["own_capacity"]],
-    "rented_deterioration_rate": [["own_capacity"]],
-}
-#: The value at which a keyword is not in use, where that is not 0.
-_OFF = {"shortage_cost": None, "backlog_fraction": 1.0, **Terms._field_defaults}
 
 
-def warnings(survey: Survey, offer: Offer, written: frozenset[str]) -> Iterator[str]:
-    """What to tell a reader who has just made a model with these functions and numbers.
+def input_warnings(
+    sampled: SampledFunctions,
+    namespace: Namespace,
+    declarations: Mapping[str, Keyword],
+    written: frozenset[str],
+) -> Iterator[str]:
+    """Yield the warnings for a model that has just been made from these functions and numbers.
 
     ``written`` has the names that the reader gave to Custom, or to ``replace``. A number with no
     effect is mentioned only where it is written, and not in every later copy.
     """
-    functions = survey.functions
-    if survey.is_nearly_zero.get("demand"):
+    functions = sampled.functions
+    if sampled.is_nearly_zero.get("demand"):
         yield (
             "demand is 0 nearly everywhere. If it looks time up in a table, it finds nothing "
             f"between the entries. {how_to_read_a_table('demand', functions['demand'].uses[0])}"
         )
-    period, rate = (offer.keywords.get(name) or 0 for name in ("credit_period", "interest_earned"))
+    period, rate = (
+        namespace.keywords.get(name) or 0 for name in ("credit_period", "interest_earned")
+    )
     if written & {"credit_period", "interest_earned"} and period * rate > 0.5:
         yield (
-            "takings would earn more than half their value within the credit_period. Check that "
+            "revenue would earn more than half its value within the credit_period. Check that "
             "it and interest_earned use the same unit of time, and that the rate is 0.07, not 7"
         )
     explained: set[str] = set()  # names that have had a warning, and need no second one
     for function in functions.values():
         others = [other for other in functions.values() if other is not function]
-        doubts = {a.name: _clash(a, function, others, offer) for a in function.arguments}
-        doubts = {name: message for name, message in doubts.items() if message}
-        doubts |= _numbers_read_from_outside(function, offer)
-        yield from doubts.values()
-        yield from _may_mean_time(function, [a for a in function.arguments if a.name not in doubts])
+        by_argument = {
+            a.name: _name_conflict(a, function, others, namespace) for a in function.arguments
+        }
+        by_argument = {name: message for name, message in by_argument.items() if message}
+        by_argument |= _numbers_read_from_outside(function, namespace)
+        yield from by_argument.values()
+        yield from _may_mean_time(
+            function, [a for a in function.arguments if a.name not in by_argument]
+        )
         yield from _keywords_left_at_zero(function, written)
-        explained |= doubts.keys()
+        explained |= by_argument.keys()
     arguments = [argument for function in functions.values() for argument in function.arguments]
     taken = {a.name for a in arguments if a.source in (Source.PARAMETERS, Source.KEYWORD)}
 
-    for name in offer.parameters:
+    for name in namespace.parameters:
         if name not in taken | explained and written & {name, "parameters"}:
             near = misspelling_of(name, [a.name for a in arguments if a.name != name])
             advice = f"Make it an argument of a function, as in lambda t, {name}: ..."
@@ -71,26 +65,35 @@ def warnings(survey: Survey, offer: Offer, written: frozenset[str]) -> Iterator[
                 f"{name!r} in parameters has no effect, because no function takes it from there. "
                 + (f"Did you mean {near!r}?" if near else advice)
             )
-    yield from _keywords_with_no_effect(offer, written, taken)
+    yield from _keywords_with_no_effect(namespace, declarations, written, taken)
 
 
 def _keywords_with_no_effect(
-    offer: Offer, written: frozenset[str], taken: set[str]
+    namespace: Namespace,
+    declarations: Mapping[str, Keyword],
+    written: frozenset[str],
+    taken: set[str],
 ) -> Iterator[str]:
     """``taken`` has the names that some function asks for, which gives them an effect."""
-    # A number that is written out is meant, as when a loop over rates of spoiling starts at 0.
-    meant = {name for name in written if offer.keywords.get(name) is not None}
-    for name, needed in _NEEDS.items():
-        if _is_off(name, offer) or name in taken:
+
+    def is_off(name: str) -> bool:
+        value = namespace.keywords.get(name)  # a subclass may have made the name a plain attribute
+        off = declarations[name].default if name in declarations else 0
+        return not callable(value) and value == off
+
+    # A number that is written out is meant, as when a loop over deterioration rates starts at 0.
+    meant = {name for name in written if namespace.keywords.get(name) is not None}
+    for name, declaration in declarations.items():
+        if is_off(name) or name in taken:
             continue
         missing = [
-            either
-            for either in needed
-            if all(_is_off(other, offer) and other not in meant for other in either)
+            need
+            for need in declaration.needs
+            if all(is_off(other) and other not in meant for other in need.split(" or "))
         ]
-        concerned = {name}.union(*missing)
+        concerned = {name}.union(*(need.split(" or ") for need in missing))
         if missing and concerned & written:
-            yield f"{name} has no effect without {' and '.join(map(' or '.join, missing))}"
+            yield f"{name} has no effect without {' and '.join(missing)}"
 
 
 def _keywords_left_at_zero(function: Function, written: frozenset[str]) -> Iterator[str]:
@@ -104,25 +107,22 @@ def _keywords_left_at_zero(function: Function, written: frozenset[str]) -> Itera
             )
 
 
-def _is_off(name: str, offer: Offer) -> bool:
-    value = offer.keywords.get(name)  # a subclass may have made the name a plain attribute
-    return not callable(value) and value == _OFF.get(name, 0)
-
-
-def _numbers_read_from_outside(function: Function, offer: Offer) -> dict[str, str]:
+def _numbers_read_from_outside(function: Function, namespace: Namespace) -> dict[str, str]:
     outside = read_from_outside(function.given) if callable(function.given) else {}
     return {
         name: f"{function.name} reads a variable {name} from outside itself, so it does not follow "
         f"the model's {name}. To make it follow, add {name} to its arguments, and pass it on to "
         "any helper that reads it"
         for name, x in outside.items()
-        if name in offer.parameters
-        or (type(offer.in_play.get(name)) is float and offer.keywords[name] != x)
+        if name in namespace.parameters
+        or (type(namespace.in_use.get(name)) is float and namespace.keywords[name] != x)
     }
 
 
-def _clash(argument: Argument, function: Function, others: list[Function], offer: Offer) -> str:
-    """A warning if an argument has a value of its own and a name that the model also uses."""
+def _name_conflict(
+    argument: Argument, function: Function, others: list[Function], namespace: Namespace
+) -> str:
+    """Return a warning if an argument has its own value and a name that the model also uses."""
     name, source = argument.name, argument.source
     if not (argument.has_number_as_default or argument.default is None):
         return ""  # it has no value, or one such as a table, which no number can stand for
@@ -150,11 +150,11 @@ def _clash(argument: Argument, function: Function, others: list[Function], offer
                 f"{own}. {choice}"
             )
         return ""
-    if name in offer.in_play:
-        is_number = type(offer.keywords[name]) is float
+    if name in namespace.in_use:
+        is_number = type(namespace.keywords[name]) is float
         advice = choice if is_number else "Rename the argument"
         return f"{its} keeps {own}, and is not given the model's {name}. {advice}"
-    near = misspelling_of(name, offer.in_play)
+    near = misspelling_of(name, namespace.in_use)
     if near and near not in name:  # demand0 is a name of its own
         return f"{its} keeps {own}. If you meant the model's {near}, spell it so and {remedy}"
     return ""
@@ -173,13 +173,13 @@ def _differs(other: Function, argument: Argument) -> bool:
 
 
 def _looks_like_a_date(argument: Argument) -> bool:
-    """day=0 does, but year=365 is more likely to be a length of time."""
+    """Guess whether an argument is a date: day=0 is, but year=365 is likely to be a duration."""
     is_zero = argument.has_number_as_default and argument.default == 0
     return argument.name in ("time", "date") or (argument.name in _UNITS_OF_TIME and is_zero)
 
 
 def _may_mean_time(function: Function, arguments: list[Argument]) -> Iterator[str]:
-    """One warning for those of these arguments that keep a default, but may be meant to vary."""
+    """Yield one warning for the arguments that keep a default, but may be meant to vary."""
     fixed = [a for a in arguments if a.source is Source.DEFAULT]
     is_undated = "t" not in function.uses
     suspects = [a for a in fixed if a.name in VARIABLES or (is_undated and _looks_like_a_date(a))]

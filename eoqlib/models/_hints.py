@@ -1,7 +1,7 @@
 """What to tell a reader who gives a name that a model does not have."""
 
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from difflib import SequenceMatcher
 
 # Our names, and what other books call the same thing.
@@ -36,30 +36,18 @@ _NOT_MODELLED = [
     ),
 ]
 
-# Custom's keywords, and other names that readers try for them.
-_IN_CUSTOM = {
-    "price": ["selling_price"],
-    "credit_period": ["trade_credit", "payment_delay"],
-    "interest_earned": [],
-    "interest_charged": [],
-    "price_breaks": ["quantity_discount", "bulk_price"],
-    "carrying_rate": [],
-    "production_rate": ["supply_rate"],
-    "own_capacity": ["warehouse_capacity"],
-    "shelf_life": ["expiry", "expiry_date", "lifetime"],
-    "min_order": ["minimum_order", "min_order_quantity", "minimum_order_quantity", "moq"],
-    "max_order": ["maximum_order", "max_order_quantity"],
-}
+#: Custom's terms, and other names that readers try for them. Each term's declaration adds it.
+IN_CUSTOM: dict[str, Sequence[str]] = {}
 _OF_A_POLICY = ["n", "k", "max_orders", "min_orders"]
 _RATES = ["inflation", "inflation_rate", "interest_rate"]
 _CAPACITY = (
-    "eoqlib.Custom has max_order, for the greatest lot, and own_capacity, for the stock beyond "
-    "which a store is rented."
+    "eoqlib.Custom has max_order, for the greatest lot, and own_capacity, for the inventory beyond "
+    "which a second warehouse is rented."
 )
 
 
 def hint(name: str, symbols: Mapping[str, str]) -> str:
-    """A sentence on an unknown name, or "". ``symbols`` maps the known names to their symbols."""
+    """Return advice on an unknown name, or "". ``symbols`` maps known names to their symbols."""
     for ours, symbol in symbols.items():
         if symbol and _spelt(symbol) == _spelt(name):
             return f"The paper's {symbol} is called {ours!r} here."
@@ -70,8 +58,8 @@ def hint(name: str, symbols: Mapping[str, str]) -> str:
     for ours, others in _ALSO_CALLED.items():
         if ours in symbols and misspelling_of(name, others):
             return f"Did you mean {ours!r}?"
-    for keyword, others in _IN_CUSTOM.items():
-        if misspelling_of(name, [keyword, *others]):
+    for keyword, synonyms in IN_CUSTOM.items():
+        if misspelling_of(name, [keyword, *synonyms]):
             is_here = keyword in symbols
             return f"Use {keyword!r}." if is_here else f"eoqlib.Custom has that, as {keyword!r}."
     if name in _RATES and "net_discount_rate" in symbols:
@@ -82,9 +70,9 @@ def hint(name: str, symbols: Mapping[str, str]) -> str:
 
 
 def misspelling_of(name: str, known: Iterable[str]) -> str:
-    """The known name that is one slip of the fingers away, or "".
+    """Return the known name that is one typing error away, or "".
 
-    A slip is a wrong letter, two letters swapped, or up to two left out or added. Names that are
+    That is a wrong letter, two letters swapped, or up to two left out or added. Names that are
     merely alike, such as storage_cost and shortage_cost, mean different things.
     """
 
@@ -97,6 +85,6 @@ def misspelling_of(name: str, known: Iterable[str]) -> str:
 
 
 def _spelt(symbol: str) -> str:
-    """One spelling for a symbol: θ is theta, c₁₁ is c11, t_d is td."""
+    """Normalise a symbol's spelling: θ is theta, c₁₁ is c11, t_d is td."""
     plain = unicodedata.normalize("NFKC", symbol).replace("_", "")
     return "".join(c if c.isascii() else unicodedata.name(c, c).split()[-1].lower() for c in plain)

@@ -1,7 +1,7 @@
-"""A close look at a model's functions over the whole horizon, made once.
+"""Discontinuity detection and validation of a model's functions, done once over the whole horizon.
 
-It refuses bad values, and finds the steps, kinks and narrow bumps at which cycles must be cut. It
-also keeps a few values, to notice if a function later changes behind the model's back.
+Sampling refuses bad values, and finds the breakpoints at which the integrals over a cycle must be
+split. It also keeps a few values, to notice if a function changes after the model is made.
 """
 
 from collections.abc import Collection, Mapping
@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eoqlib._custom import production
 from eoqlib._custom.arguments import VARIABLES
 from eoqlib._custom.functions import Function
 from eoqlib._custom.terms import Terms
@@ -30,13 +29,13 @@ class Rates(NamedTuple):
     rented_deterioration_rate: Array
 
 
-_SPOILING = ("deterioration_rate", "rented_deterioration_rate")
-# These apply to stock, so they are never asked about an age beyond the shelf life.
-_OF_STOCK = ("holding_cost", "rented_holding_cost", *_SPOILING)
+_DETERIORATION = ("deterioration_rate", "rented_deterioration_rate")
+# These apply to inventory, so they are never evaluated at an age beyond the shelf life.
+_OF_INVENTORY = ("holding_cost", "rented_holding_cost", *_DETERIORATION)
 
 
-class Survey:
-    """The functions, and what is known of them. ``share`` limits it to the start of their range."""
+class SampledFunctions:
+    """The functions, and what sampling found. ``share`` limits it to the start of their range."""
 
     def __init__(
         self,
@@ -50,62 +49,62 @@ class Survey:
         self.shelf_life = terms.shelf_life or np.inf
         self.is_whole = share == 1
         #: For each variable, the values at which some function needs a new panel.
-        self.cuts: dict[str, Array] = {name: np.empty(0) for name in VARIABLES}
+        self.breakpoints: dict[str, Array] = {name: np.empty(0) for name in VARIABLES}
         self.means: dict[str, float] = dict.fromkeys(functions, 0.0)
         #: The greatest value of each function that was seen.
-        self.peaks = self.means.copy()
-        #: Whether a function has a kink, a step or a narrow bump, other than at its start.
-        self.is_sudden = False
+        self.maxima = self.means.copy()
+        #: False if a function has a step, a kink or a narrow peak, other than at its start.
+        self.is_smooth = True
         #: For each function that varies, whether it is 0 nearly everywhere.
         self.is_nearly_zero: dict[str, bool] = {}
         self._tables: dict[str, discontinuities.Curve] = {}
         self._seen: list[tuple[Function, Array, Array]] = []
         for name, function in functions.items():
-            youngest = fresh_time if name in _SPOILING else 0.0
-            last = min(horizon, self._oldest(name)) if function.uses == ["age"] else horizon
+            youngest = fresh_time if name in _DETERIORATION else 0.0
+            last = min(horizon, self._max_age(name)) if function.uses == ["age"] else horizon
             if not function.uses:
-                self.means[name] = self.peaks[name] = self._remember(function, np.ones(1))[0]
-            elif youngest < min(horizon, self._oldest(name)):
+                self.means[name] = self.maxima[name] = self._remember(function, np.ones(1))[0]
+            elif youngest < min(horizon, self._max_age(name)):
                 end = last if self.is_whole else youngest + share * (last - youngest)
                 with np.errstate(all="ignore"):
-                    self._look_at(function, youngest, end)
-        production.refuse_if_too_slow(terms.production_rate, self.peaks["demand"])
+                    self._sample(function, youngest, end)
+        refuse_if_too_slow(terms.production_rate, self.maxima["demand"])
 
     @property
     def panels_per_cycle(self) -> int:
-        """At most, and apart from those that the cuts in t make."""
-        return 1 + len(self.cuts["age"]) + len(self.cuts["wait"])
+        """The most panels that a cycle starts with, not counting the breakpoints in t."""
+        return 1 + len(self.breakpoints["age"]) + len(self.breakpoints["wait"])
 
     def values(self, start: Array, length: Array, age: Array) -> Array:
-        """Each function's values at some ages of some cycles. Each row of ages is one panel's."""
+        """Evaluate every function at some ages of some cycles, with a row for each panel."""
         t = np.minimum(start + age, np.nextafter(self.horizon, 0))  # a table may end at the horizon
         wait, found = np.maximum(length - age, 1e-16 * length), []
         for name in self.functions:
-            own_age = np.minimum(age, self._oldest(name))
-            where = own_age > self.fresh_time if name in _SPOILING else ...
+            own_age = np.minimum(age, self._max_age(name))
+            where = own_age > self.fresh_time if name in _DETERIORATION else ...
             found.append(self._read(name, where, t=t, age=own_age, wait=wait))
         return np.array(found)
 
     def rates(self, values: Array) -> Rates:
-        """Those values by name. Where the rented store has no function, it takes the own one's."""
+        """Name those values. A rented warehouse with no function shares the owned one's."""
         named = dict(zip(self.functions, values, strict=True))
         return Rates(*(named.get(f, named[f.removeprefix("rented_")]) for f in Rates._fields))
 
-    def cuts_within(self, start: Array, length: Array) -> tuple[Array, Array]:
-        """The cuts that fall inside some cycles: each one's cycle, and its age there."""
+    def breakpoints_within(self, start: Array, length: Array) -> tuple[Array, Array]:
+        """Return the cycle and the age of each breakpoint that falls inside these cycles."""
         cycles, ages = [], []
-        for variable, cuts in self.cuts.items():
+        for variable, breakpoints in self.breakpoints.items():
             origin = start if variable == "t" else np.zeros(start.shape)
-            first = np.searchsorted(cuts, origin, side="right")
-            beyond = np.searchsorted(cuts, origin + length)
+            first = np.searchsorted(breakpoints, origin, side="right")
+            beyond = np.searchsorted(breakpoints, origin + length)
             cycle, place = members(np.maximum(beyond - first, 0))
-            since = np.minimum(cuts[first[cycle] + place] - origin[cycle], length[cycle])
+            since = np.minimum(breakpoints[first[cycle] + place] - origin[cycle], length[cycle])
             cycles.append(cycle)
             ages.append(length[cycle] - since if variable == "wait" else since)
         return np.concatenate(cycles), np.concatenate(ages)
 
     def refuse_if_changed(self, but: Collection[str] = ()) -> None:
-        """A function that reads a variable outside itself, as in a loop, changes when that does."""
+        """Refuse a function that has changed, as one does if it reads a loop's variable."""
         for function, x, then in self._seen:
             if function.name in but:
                 continue
@@ -116,14 +115,14 @@ class Survey:
                     "that an argument of the function and give its value in parameters"
                 )
 
-    def _oldest(self, name: str) -> float:
-        return np.nextafter(self.shelf_life, 0) if name in _OF_STOCK else np.inf
+    def _max_age(self, name: str) -> float:
+        return np.nextafter(self.shelf_life, 0) if name in _OF_INVENTORY else np.inf
 
     def _at(self, function: Function, x: Array) -> Array:
-        return function(t=x, age=np.minimum(x, self._oldest(function.name)), wait=x)
+        return function(t=x, age=np.minimum(x, self._max_age(function.name)), wait=x)
 
     def _read(self, name: str, where: Array | EllipsisType, **variables: Array) -> Array:
-        """A function's values ``where`` it applies, and 0 elsewhere."""
+        """Return a function's values ``where`` it applies, and 0 elsewhere."""
         values = np.zeros(next(iter(variables.values())).shape)
         if name in self._tables:
             values[where] = np.maximum(self._tables[name](variables["t"]), 0)[where]
@@ -131,26 +130,26 @@ class Survey:
             values[where] = self.functions[name](**{key: x[where] for key, x in variables.items()})
         return values
 
-    def _look_at(self, function: Function, begin: float, end: float) -> None:
+    def _sample(self, function: Function, begin: float, end: float) -> None:
         # A function of both t and age is followed along two lines: one on which age grows at a
         # sixteenth of t's pace, and one on which the two are equal.
         self.is_nearly_zero[function.name] = self.is_whole
         for pace in (1 / 16, 1) if len(function.uses) > 1 else (1,):
-            fit = self._follow(function, begin, end, pace)
-            self.is_sudden |= not fit.is_smooth
-            self.peaks[function.name] = max(self.peaks[function.name], fit.maximum)
+            fit = self._fit_along(function, begin, end, pace)
+            self.is_smooth &= fit.is_smooth
+            self.maxima[function.name] = max(self.maxima[function.name], fit.maximum)
             self.is_nearly_zero[function.name] &= fit.is_nearly_zero
             for variable in function.uses:
-                cuts = (
+                breakpoints = (
                     begin + pace * (fit.breakpoints - begin)
                     if variable == "age"
                     else fit.breakpoints
                 )
-                self.cuts[variable] = np.union1d(self.cuts[variable], cuts)
+                self.breakpoints[variable] = np.union1d(self.breakpoints[variable], breakpoints)
         self.means[function.name] = fit.mean
         # A table of dates is read in millions of places, and a reader's own way to look it up
         # may take many microseconds. So it is read from its fit, which is good to nine digits.
-        if (not fit.is_smooth) and function.uses == ["t"]:
+        if not fit.is_smooth and function.uses == ["t"]:
             self._tables[function.name] = fit.curve()
 
         spread = begin + (end - begin) * discontinuities.SAMPLES[::64]
@@ -158,13 +157,13 @@ class Survey:
         x = np.append(spread, middles)
         self._remember(function, x[(begin < x) & (x < end)])
 
-    def _follow(
+    def _fit_along(
         self, function: Function, begin: float, end: float, pace: float
     ) -> discontinuities.Fit:
         def along(x: Array) -> Array:
             t = np.minimum(x, np.nextafter(self.horizon, 0))
             age = np.maximum(begin + pace * (x - begin), np.nextafter(begin, np.inf))
-            return function(t=t, age=np.minimum(age, self._oldest(function.name)), wait=x)
+            return function(t=t, age=np.minimum(age, self._max_age(function.name)), wait=x)
 
         fit = discontinuities.fit(along, begin, end)
         refuse_if_inexact(fit.panels, {function.name: 0.0}, function.uses[0])
@@ -177,12 +176,20 @@ class Survey:
         return values
 
 
+def refuse_if_too_slow(production_rate: float | None, peak_demand: float) -> None:
+    if production_rate is not None and production_rate <= peak_demand:
+        raise ValueError(
+            f"production cannot meet demand: production_rate is {production_rate:g}, and demand "
+            f"reaches {peak_demand:.6g}. It must be above demand at all times"
+        )
+
+
 def refuse_if_inexact(panels: Panels, means: Mapping[str, float], variable: str) -> None:
-    """``means`` has the name and the usual size of each of the panels' functions."""
+    """Refuse an integral that lacks six digits. ``means`` has each function's name and mean."""
     if failure := panels.failure(np.array(list(means.values()))):
         function, position = failure
         raise ValueError(
             f"{list(means)[function]} cannot be integrated to six digits near {variable} = "
             f"{position:.6g}: it is too steep or too ragged there, or it is random. "
-            "A function may be infinite only at its start, which for spoiling is fresh_time"
+            "A function may be infinite only at its start, which for deterioration is fresh_time"
         )
