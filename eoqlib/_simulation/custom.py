@@ -10,43 +10,42 @@ from eoqlib._custom.model import Custom
 from eoqlib._custom.sampling import refuse_if_too_slow
 from eoqlib._custom.terms import Terms
 from eoqlib._numerics import Array, Values
-from eoqlib._simulation.limits import SLACK
-from eoqlib._simulation.rules import Basis, Charge, Limits, Rules, discounted, rules
+from eoqlib._simulation.rules import TOLERANCE, Basis, Charge, Rules, discounted, rules
 
 
 @rules.register
 def _(m: Custom, start: Array, length: Array) -> Rules:
     m._sampled.refuse_if_changed()
     read, terms = _Functions(m, start, length), m._terms
-    worth = discounted(m.net_discount_rate, start)
+    discount = discounted(m.net_discount_rate, start)
     costs = [
-        Charge("ordering", "order", m.order_cost, worth),
-        *_purchases(terms, worth),
-        *read.holding(worth),
-        Charge("disposal", "spoilt", m.disposal_cost, worth),
-        Charge("shortage", "backlog", m.shortage_cost or 0.0, worth),
-        Charge("lost_sales", "lost", m.lost_sale_cost, worth),
-        *_carrying(terms, worth),
-        *_interest(terms, worth),
+        Charge("ordering", "order", m.order_cost, discount),
+        *_purchases(terms, discount),
+        *read.holding(discount),
+        Charge("disposal", "spoilt", m.disposal_cost, discount),
+        Charge("shortage", "backlog", m.shortage_cost or 0.0, discount),
+        Charge("lost_sales", "lost", m.lost_sale_cost, discount),
+        *_carrying(terms, discount),
+        *_interest(terms, discount),
     ]
     return Rules(
         demand=lambda t, q: read.demand(t) + m.stock_sensitivity * q,
         unmet=read.demand,
         decay=partial(read.decay, "deterioration_rate"),
         leaving=lambda t: 1 - read.at("backlog_fraction", t),
-        charges=costs if terms.price is None else _profit(terms.price, costs, worth),
+        charges=costs if terms.price is None else _profit(terms.price, costs, discount),
         switch=m.fresh_time,
         decays_early=False,
         full_last_cycle=not m.closing_order,
         closing_order=m.closing_order,
         usual_demand=m._sampled.means["demand"],
-        sudden=m._sampled.breakpoints_within(start, length),
+        breakpoints=m._sampled.breakpoints_within(start, length),
         unit_cost=partial(_unit_cost, m.unit_cost, terms),
         credit_period=terms.credit_period,
         production_rate=terms.production_rate,
         own_capacity=terms.own_capacity,
-        rented_decay=partial(read.decay, read.in_rented_store("deterioration_rate")),
-        limits=Limits(terms.shelf_life, terms.min_order, terms.max_order),
+        rented_decay=partial(read.decay, read.if_rented("deterioration_rate")),
+        constraints=m._constraints,
     )
 
 
@@ -67,11 +66,11 @@ class _Functions:
 
     @property
     def oldest_stock(self) -> float:
-        """A rule for stock need make no sense from the shelf life on."""
+        """The greatest age at which a function of inventory is evaluated."""
         return float(np.nextafter(self.model._terms.shelf_life or np.inf, 0))
 
-    def in_rented_store(self, name: str) -> str:
-        """The keyword that says, for the rented store, what this one says for the own store."""
+    def if_rented(self, name: str) -> str:
+        """Return the keyword that applies in the rented warehouse in place of this one."""
         return f"rented_{name}" if f"rented_{name}" in self.model._functions else name
 
     def demand(self, age: Array) -> Array:
@@ -83,45 +82,45 @@ class _Functions:
         fresh, oldest = self.model.fresh_time, self.oldest_stock
         return self.at(name, age, fresh, oldest) if fresh < min(self.length.max(), oldest) else 0.0
 
-    def holding(self, worth: Callable[[Array], Values]) -> list[Charge]:
-        def charge(store: Basis, name: str) -> Charge:
+    def holding(self, discount: Callable[[Array], Values]) -> list[Charge]:
+        def charge(warehouse: Basis, name: str) -> Charge:
             usual, oldest = self.model._sampled.means[name] or 1.0, self.oldest_stock
-            held = Charge("holding", store, usual, worth)
+            held = Charge("holding", warehouse, usual, discount)
             return held._replace(factor=lambda t: self.at(name, t, oldest=oldest) / usual)
 
         name = "holding_cost"
-        return [charge("own", name), charge("rented", self.in_rented_store(name))]
+        return [charge("own", name), charge("rented", self.if_rented(name))]
 
 
-def _purchases(terms: Terms, worth: Callable[[Array], Values]) -> list[Charge]:
+def _purchases(terms: Terms, discount: Callable[[Array], Values]) -> list[Charge]:
     paid_for: list[Basis] = ["lot", "filled"] if terms.production_rate is None else ["made"]
-    return [Charge("purchases", on, 1.0, worth, at_cost=True) for on in paid_for]
+    return [Charge("purchases", on, 1.0, discount, at_cost=True) for on in paid_for]
 
 
 def _unit_cost(list_price: float, terms: Terms, lot: Array) -> Array:
-    """What a unit of each lot costs, on average."""
+    """Return the mean cost of a unit in each lot."""
     least, price = np.array([(0, list_price), *sorted((terms.price_breaks or {}).items())]).T
-    last_unit = price[np.searchsorted(least * (1 - SLACK), lot.clip(0), side="right") - 1]
+    last_unit = price[np.searchsorted(least * (1 - TOLERANCE), lot.clip(0), side="right") - 1]
     if not terms.incremental:
         return last_unit
     units_at_each_price = np.diff(np.minimum(np.append(least, np.inf), lot[:, None]))
     return np.where(lot > 0, units_at_each_price @ price / lot, last_unit)
 
 
-def _carrying(terms: Terms, worth: Callable[[Array], Values]) -> list[Charge]:
-    charge = Charge("holding", "stock", terms.carrying_rate, worth, at_cost=True)
+def _carrying(terms: Terms, discount: Callable[[Array], Values]) -> list[Charge]:
+    charge = Charge("holding", "stock", terms.carrying_rate, discount, at_cost=True)
     return [charge] if terms.carrying_rate else []
 
 
-def _interest(terms: Terms, worth: Callable[[Array], Values]) -> list[Charge]:
-    """Both kinds as costs, so what is earned is negative."""
-    earned = Charge("interest_earned", "takings", -terms.interest_earned, worth, at_cost=True)
+def _interest(terms: Terms, discount: Callable[[Array], Values]) -> list[Charge]:
+    """Return both kinds of interest as costs, so that interest earned is negative."""
+    earned = Charge("interest_earned", "revenue", -terms.interest_earned, discount, at_cost=True)
     if terms.price is not None:
         earned = earned._replace(price=-terms.interest_earned * terms.price, at_cost=False)
-    charged = Charge("interest_charged", "overdue", terms.interest_charged, worth, at_cost=True)
+    charged = Charge("interest_charged", "overdue", terms.interest_charged, discount, at_cost=True)
     return [charge for charge in (earned, charged) if charge.price]
 
 
-def _profit(price: float, costs: list[Charge], worth: Callable[[Array], Values]) -> list[Charge]:
-    sales = [Charge("sales", "sales", price, worth), Charge("sales", "filled", price, worth)]
+def _profit(price: float, costs: list[Charge], discount: Callable[[Array], Values]) -> list[Charge]:
+    sales = [Charge("sales", "sales", price, discount), Charge("sales", "filled", price, discount)]
     return sales + [cost._replace(price=-cost.price) for cost in costs]

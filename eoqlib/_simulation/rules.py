@@ -1,4 +1,4 @@
-"""A model's assumptions as rules of the moment: what sells, what spoils, what is charged.
+"""A model's assumptions as instantaneous rates of demand, deterioration and cost.
 
 Nothing here is integrated, and nothing is read from a model but its parameters.
 """
@@ -12,6 +12,11 @@ import numpy as np
 
 from eoqlib._numerics import Array, Values
 from eoqlib.models._base import Model
+from eoqlib.models._constraints import Constraints
+
+#: The best lot often sits exactly on a constraint or a price break, and the simulated one differs
+#: from it by the integrator's error. So anything within this share of either counts as on it.
+TOLERANCE = 1e-7
 
 Basis: TypeAlias = Literal[
     # Paid at once:
@@ -19,11 +24,11 @@ Basis: TypeAlias = Literal[
     "lot",  # the opening stock
     "filled",  # the backlog, when it is handed over
     # Accruing by their level:
-    "stock",  # in both stores
-    "own",  # stock in the shop's own store
+    "stock",  # in both warehouses
+    "own",  # stock in the owned warehouse
     "rented",  # stock in the rented one
     "overdue",  # stock on hand after its bill is due
-    "takings",  # units sold whose bill is not yet due
+    "revenue",  # units sold whose bill is not yet due
     "backlog",
     # Accruing by their rate:
     "made",
@@ -34,7 +39,7 @@ Basis: TypeAlias = Literal[
 
 
 class Charge(NamedTuple):
-    """``price`` for each unit of ``on``; ``worth(t)`` turns that, at time t, into today's money.
+    """A charge of ``price`` for each unit of ``on``, with the discount factor ``discount(t)``.
 
     ``late`` limits a charge to before (False) or after (True) the switch. ``factor(t)`` lets the
     price of an accruing charge vary. If it is ``at_cost``, the price is a share of what a unit of
@@ -44,18 +49,10 @@ class Charge(NamedTuple):
     kind: str
     on: Basis
     price: float
-    worth: Callable[[Array], Values]
+    discount: Callable[[Array], Values]
     late: bool | None = None
     factor: Callable[[Array], Values] = lambda t: 1.0
     at_cost: bool = False
-
-
-class Limits(NamedTuple):
-    """What no cycle may break, under the names of Custom's keywords."""
-
-    shelf_life: float | None = None
-    min_order: float | None = None
-    max_order: float | None = None
 
 
 @dataclass(frozen=True)
@@ -67,7 +64,7 @@ class Rules:
     charges: list[Charge]
     decay: Callable[[Array], Values] = lambda t: 0.0
     leaving: Callable[[Array], Values] = lambda t: 0.0  # the share of unmet demand that is lost
-    switch: float = 0.0  # the age of stock at which spoiling starts, or a charge changes
+    switch: float = 0.0  # the age of stock at which deterioration starts, or a charge changes
     decays_early: bool = True  # before the switch too
     shortage_first: bool = False
     full_last_cycle: bool = False
@@ -76,22 +73,22 @@ class Rules:
     # Hints for the integrator, which change no rule: a size for demand, which may be 0 at times,
     # and the cycles and ages at which something changes suddenly.
     usual_demand: float = 0.0
-    sudden: tuple[Array, Array] = (np.empty(0, dtype=int), np.empty(0))
+    breakpoints: tuple[Array, Array] = (np.empty(0, dtype=int), np.empty(0))
     # What only Custom has.
     unit_cost: Callable[[Array], Values] = lambda lot: 1.0  # for the charges that are at cost
     credit_period: float = 0.0
     production_rate: float | None = None
     own_capacity: float | None = None
     rented_decay: Callable[[Array], Values] = lambda t: 0.0
-    limits: Limits = Limits()
+    constraints: Constraints = Constraints()
 
 
 def discounted(rate: float, start: Array) -> Callable[[Array], Values]:
-    """What money paid at a time in each cycle is worth today."""
+    """Return the discount factor, as a function of the time since each cycle's start."""
     return lambda t: np.exp(-rate * (start + t))
 
 
 @singledispatch
 def rules(model: Model, start: Array, length: Array) -> Rules:
-    """The rules of a model, for cycles with these starts and lengths."""
+    """Return the rules of a model, for cycles with these starts and lengths."""
     raise TypeError(f"simulate has no rules for {type(model).__name__}")

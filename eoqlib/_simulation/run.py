@@ -1,54 +1,104 @@
-"""Play out a policy: the events of a cycle, in their order."""
+"""Simulating a policy: the events of a cycle, in their order."""
 
 from dataclasses import dataclass, field
+from inspect import getattr_static
 
 import numpy as np
 import pandas as pd
 
+from eoqlib._messages import warn
 from eoqlib._numerics import Array
-from eoqlib._simulation import custom, five_models, stages  # noqa: F401  (two register rules)
+from eoqlib._simulation import custom, papers  # noqa: F401  (they register the rules)
+from eoqlib._simulation.dynamics import OWN, RENTED, REVENUE, Dynamics, in_stock, short
 from eoqlib._simulation.ledger import Ledger
-from eoqlib._simulation.limits import check_ages, check_lots
-from eoqlib._simulation.motion import OWN, RENTED, TAKINGS, Motion
-from eoqlib._simulation.rules import rules
+from eoqlib._simulation.rules import TOLERANCE, rules
 from eoqlib._solver.branch_and_bound import LIMIT
 from eoqlib._solver.schedule import Schedule
 from eoqlib._solver.solve import check_model
 from eoqlib.models._base import Model, check_share
+from eoqlib.models._constraints import Constraints
 from eoqlib.models._parameters import check_n, single
 
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
-    """One policy, played out. Under random inflation every number is an expectation."""
+    """One simulated policy, as :func:`simulate` returns it.
 
-    #: The sum of the cash flows' present values.
+    Under random inflation every number is an expectation.
+
+    Attributes
+    ----------
+    value : float
+        The sum of the cash flows' present values.
+    bought : float
+        The units bought, or produced.
+    sold : float
+        The units sold, from inventory or as backorders.
+    deteriorated : float
+        The units that deteriorated.
+    lost : float
+        The units of demand that did not wait.
+    path : DataFrame
+        The inventory level, in the columns ``time`` and ``stock``. A backlog is negative. With an
+        ``own_capacity``, ``rented`` is the part that is in the rented warehouse.
+    cash_flows : DataFrame
+        The columns are ``cycle``, ``kind``, ``time``, ``until``, ``quantity`` and
+        ``present_value``. A flow that accrues runs from ``time`` to ``until``. The kinds and the
+        signs are those of :meth:`Model.breakdown`.
+
+    Examples
+    --------
+    >>> eoqlib.simulate(eoqlib.example("mehta-shah"), n=1, k=1).cash_flows.kind.nunique()
+    3
+    """
+
     value: float
-    #: Units bought, or made.
     bought: float
-    #: Units sold, from the shelf or as backorders.
     sold: float
-    #: Units that spoilt.
     deteriorated: float
-    #: Units of demand that did not wait.
     lost: float
-    #: The stock path: ``time`` and ``stock``. A backlog is negative stock. With an
-    #: ``own_capacity``, ``rented`` is the part of the stock that is in the rented store.
     path: pd.DataFrame = field(repr=False)
-    #: ``cycle``, ``kind``, ``time``, ``until``, ``quantity`` and ``present_value``. A flow that
-    #: accrues runs from ``time`` to ``until``. Kinds and signs are those of ``breakdown``.
     cash_flows: pd.DataFrame = field(repr=False)
 
 
 def simulate(
     model: Model, n: int | None = None, k: float | None = None, *, schedule: Schedule | None = None
 ) -> Simulation:
-    """Play out ``n`` equal cycles with the share ``k``, or a ``schedule`` of unequal ones.
+    """Simulate a policy, to check :meth:`Model.value` by an independent route.
 
-    This checks :meth:`Model.value` by another route: it integrates the stock numerically, and
-    takes expectations by quadrature over the rates. A distribution that you supply is read
-    through its ``mgf``. A policy that breaks a shelf life or a limit on lots raises ValueError.
+    The inventory equation is integrated numerically, and expectations are taken by quadrature
+    over the inflation rates. A distribution that you supply is read through its ``mgf``.
 
+    Parameters
+    ----------
+    model : Model
+        One of the papers' models, or a :class:`Custom`.
+    n : int, optional
+        The number of equal cycles.
+    k : float, optional
+        The share of each cycle in stock. It may be left out if the model allows no shortage.
+    schedule : Schedule, optional
+        Unequal cycles from :func:`free_schedule`, in place of ``n`` and ``k``.
+
+    Returns
+    -------
+    Simulation
+        The value, the inventory level over time, and every cash flow.
+
+    Raises
+    ------
+    TypeError
+        If the model is of another kind, or if not exactly one policy is given.
+    ValueError
+        If the policy is out of range, violates a constraint, or overflows.
+
+    Warns
+    -----
+    UserWarning
+        If the model is of a subclass that changes the cash flows. The simulation leaves that out.
+
+    Examples
+    --------
     >>> model = eoqlib.example("uthayakumar-geetha-1")
     >>> run = eoqlib.simulate(model, n=12, k=0.29)
     >>> round(run.value, 2), round(model.value(n=12, k=0.29), 2)
@@ -72,35 +122,50 @@ def simulate(
                 f"{model.horizon:g}; they sum to {lengths.sum():g}"
             )
     with np.errstate(all="ignore"):
-        return _play(model, lengths, shares)
+        run = _simulate(model, lengths, shares)
+    _warn_of_overrides(type(model))
+    return run
 
 
-def _play(model: Model, lengths: Array, k: Array) -> Simulation:
-    """All cycles side by side. Times count from each cycle's start."""
-    edges, start, end = np.append(0, lengths.cumsum()), 0 * lengths, lengths
-    r = rules(model, edges[:-1], lengths)
+def _warn_of_overrides(kind: type) -> None:
+    """The rules are those of a class in the library, and know nothing of a subclass's changes."""
+    known = next(base for base in kind.__mro__ if base in rules.registry)
+    hooks = [name for name in dir(known) if name[0] == "_" != name[1] or name == "maximise"]
+    harmless = {"_abc_impl", "_floor", "_load", "_repr_html_", "_terms"}
+    changed = [x for x in hooks if getattr_static(kind, x) is not getattr_static(known, x)]
+    if names := " and ".join(name for name in changed if name not in harmless):
+        warn(
+            f"simulate follows the rules of {known.__name__}, so it leaves out whatever "
+            f"{kind.__name__} changes in {names}. Its value may differ from the model's"
+        )
+
+
+def _simulate(model: Model, lengths: Array, k: Array) -> Simulation:
+    """Simulate all the cycles side by side. Times count from each cycle's start."""
+    dates, start, end = np.append(0, lengths.cumsum()), 0 * lengths, lengths
+    r = rules(model, dates[:-1], lengths)
     if r.full_last_cycle:
         k = np.append(k[:-1], 1)
     turn = k * end
     (delivery, empty), (unstocked, refilled) = (start, turn), (turn, end)
     if r.shortage_first:
         (delivery, empty), (unstocked, refilled) = (turn, end), (start, turn)
-    check_ages(r.limits, empty - delivery)
+    _check_ages(r.constraints, empty - delivery)
 
-    motion = Motion(r, delivery)
-    opening, selling = stages.in_stock(motion, empty)
-    waiting = stages.short(motion, unstocked, refilled)
-    ledger = Ledger(motion, edges[:-1])
+    dynamics = Dynamics(r, delivery)
+    opening, selling = in_stock(dynamics, empty)
+    waiting = short(dynamics, unstocked, refilled)
+    ledger = Ledger(dynamics, dates[:-1])
     if r.shortage_first:
-        ledger.play(waiting, motion.nothing())
-    takings = ledger.play(selling, opening)[TAKINGS]
+        ledger.play(waiting, dynamics.nothing())
+    revenue = ledger.play(selling, opening)[REVENUE]
     if not r.shortage_first:
-        ledger.play(waiting, motion.nothing())
+        ledger.play(waiting, dynamics.nothing())
 
     units = ledger.units
     delivered, filled = opening[OWN] + opening[RENTED], units["backordered"]
     lot = delivered + filled if r.production_rate is None else units["made"]
-    check_lots(r.limits, lot)
+    _check_lots(r.constraints, lot)
 
     ledger.pay("order", delivery, np.ones(len(start)))
     ledger.pay("lot", delivery, delivered)
@@ -108,10 +173,10 @@ def _play(model: Model, lengths: Array, k: Array) -> Simulation:
     if r.closing_order:
         only_the_last = np.append(np.zeros(len(end) - 1), 1)
         ledger.pay("order", end, only_the_last)
-    if r.credit_period:  # takings stay in the bank until their bill is due, whatever else ends
+    if r.credit_period:  # revenue earns interest until its bill is due, even past the cycle's end
         due = delivery + r.credit_period
-        ledger.hold("takings", np.minimum(empty, due), due, takings)
-        ledger.hold("takings", refilled, refilled + r.credit_period, filled)
+        ledger.hold("revenue", np.minimum(empty, due), due, revenue)
+        ledger.hold("revenue", refilled, refilled + r.credit_period, filled)
 
     flows = ledger.cash_flows(r.unit_cost(lot))
     return Simulation(
@@ -120,14 +185,36 @@ def _play(model: Model, lengths: Array, k: Array) -> Simulation:
         sold=float((units["sales"] + filled).sum()),
         deteriorated=float(units["spoilt"].sum()),
         lost=float(units["lost"].sum()),
-        path=_path(ledger, horizon=edges[-1]),
+        path=_path(ledger, horizon=dates[-1]),
         cash_flows=flows,
     )
 
 
 def _path(ledger: Ledger, horizon: float) -> pd.DataFrame:
-    """The recorded levels, from an empty shop to an empty shop."""
+    """Tabulate the recorded levels, which start and end at zero."""
     dates, levels = ledger.path()
     own, rented = np.pad(levels[OWN], 1), np.pad(levels[RENTED], 1)
     path = pd.DataFrame({"time": np.r_[0, dates, horizon], "stock": own + rented})
     return path if ledger.rules.own_capacity is None else path.assign(rented=rented)
+
+
+def _check_ages(constraints: Constraints, oldest: Array) -> None:
+    """``oldest`` is the age at which each cycle's stock runs out."""
+    if (life := constraints.shelf_life) is not None:
+        _refuse(oldest > life * (1 + TOLERANCE), "shelf_life", life, "stock to an age of", oldest)
+
+
+def _check_lots(constraints: Constraints, lot: Array) -> None:
+    if (least := constraints.min_order) is not None:
+        _refuse(lot < least * (1 - TOLERANCE), "min_order", least, "a lot of", lot)
+    if (most := constraints.max_order) is not None:
+        _refuse(lot > most * (1 + TOLERANCE), "max_order", most, "a lot of", lot)
+
+
+def _refuse(is_violated: Array, name: str, limit: float, what: str, found: Array) -> None:
+    if is_violated.any():
+        first = np.argmax(is_violated)
+        raise ValueError(
+            f"this policy violates {name}={limit:.9g}: cycle {first + 1} has {what} "
+            f"{found[first]:.9g}"
+        )

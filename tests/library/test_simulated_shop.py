@@ -101,7 +101,7 @@ def test_a_lot_that_fits_the_own_store_rents_nothing():
 def test_a_policy_may_sit_on_a_limit_but_not_break_it(name, mark, tighter, cycle):
     plan = schedule([0.3, 0.8, 0.9])
     assert eoqlib.simulate(steady(**{name: mark}), schedule=plan).bought == pytest.approx(200)
-    with pytest.raises(ValueError, match=f"breaks {name}=.* cycle {cycle} "):
+    with pytest.raises(ValueError, match=f"violates {name}=.* cycle {cycle} "):
         eoqlib.simulate(steady(**{name: mark * (1 + 1e-6 * tighter)}), schedule=plan)
 
 
@@ -115,7 +115,7 @@ def test_a_lot_includes_its_backlog_and_the_last_cycle_is_held_to_the_shelf_life
 def test_stock_is_not_asked_how_it_spoils_beyond_its_shelf_life():
     milk = steady(shelf_life=0.5, deterioration_rate=lambda age: 0.5 - age)
     assert eoqlib.simulate(milk, 4).value == pytest.approx(milk.value(4, 1))
-    with pytest.raises(ValueError, match="breaks shelf_life"):
+    with pytest.raises(ValueError, match="violates shelf_life"):
         eoqlib.simulate(milk, 3)
 
 

@@ -1,12 +1,15 @@
-"""The rules of the five papers' models."""
+"""The rules of the five papers' models. Expected prices come from Gaussian quadrature."""
+
+from typing import Any
 
 import numpy as np
 from scipy.integrate import quad
 from scipy.optimize import brentq
+from scipy.special import roots_hermitenorm, roots_legendre
 
 from eoqlib._numerics import Array
-from eoqlib._simulation.prices import expected_index
 from eoqlib._simulation.rules import Charge, Rules, discounted, rules
+from eoqlib.models._inflation import Normal, Regime, Uniform, log_mgf
 from eoqlib.models.mehta_shah import MehtaShah
 from eoqlib.models.rajoria import Rajoria
 from eoqlib.models.roy_chaudhuri import RoyChaudhuri
@@ -15,14 +18,14 @@ from eoqlib.models.uthayakumar_geetha import UthayakumarGeetha
 
 
 def _net_rate_charges(m: Rajoria | UthayakumarGeetha, start: Array) -> list[Charge]:
-    worth = discounted(m.net_discount_rate, start)
+    discount = discounted(m.net_discount_rate, start)
     return [
-        Charge("ordering", "order", m.order_cost, worth),
-        Charge("purchases", "lot", m.unit_cost, worth),
-        Charge("purchases", "filled", m.unit_cost, worth),
-        Charge("holding", "stock", m.holding_cost, worth),
-        Charge("shortage", "backlog", m.shortage_cost, worth),
-        Charge("lost_sales", "lost", m.lost_sale_cost, worth),
+        Charge("ordering", "order", m.order_cost, discount),
+        Charge("purchases", "lot", m.unit_cost, discount),
+        Charge("purchases", "filled", m.unit_cost, discount),
+        Charge("holding", "stock", m.holding_cost, discount),
+        Charge("shortage", "backlog", m.shortage_cost, discount),
+        Charge("lost_sales", "lost", m.lost_sale_cost, discount),
     ]
 
 
@@ -103,19 +106,19 @@ def _(m: RoyChaudhuri, start: Array, length: Array) -> Rules:
 
 @rules.register
 def _(m: StochasticInflation, start: Array, length: Array) -> Rules:
-    # Stock is proportional to demand, so the expected path is the path of expected demand. What
-    # one of its units is worth then weights the price index by demand.
+    # Stock is proportional to demand, so the expected path is the path of expected demand. The
+    # value of one of its units then weights the price index by demand.
     a, bp, p, c = m.base_demand, m.price_sensitivity * m.price, m.price, m.unit_cost
-    demand = a - bp * expected_index(m.inflation, start)
+    demand = a - bp * _expected_index(m.inflation, start)
 
-    def unit_worth(paid: Array) -> Array:
-        joint = a * expected_index(m.inflation, paid) - bp * expected_index(
+    def unit_value(paid: Array) -> Array:
+        joint = a * _expected_index(m.inflation, paid) - bp * _expected_index(
             m.inflation, paid, start
         )
         return np.exp(-m.discount_rate * paid) * joint / np.where(demand > 0, demand, np.inf)
 
-    order = np.exp(-m.discount_rate * start) * expected_index(m.inflation, start)
-    now, later, due = unit_worth(start), unit_worth(start + length), m.credit_period
+    order = np.exp(-m.discount_rate * start) * _expected_index(m.inflation, start)
+    now, later, due = unit_value(start), unit_value(start + length), m.credit_period
     return Rules(
         demand=lambda t, q: demand,
         unmet=lambda t: demand,
@@ -136,3 +139,32 @@ def _(m: StochasticInflation, start: Array, length: Array) -> Rules:
         switch=m.credit_period,
         full_last_cycle=True,
     )
+
+
+_NORMAL, _UNIFORM = roots_hermitenorm(128), roots_legendre(64)
+
+
+def _expected_index(inflation: Any, *dates: Array) -> Array:
+    """E[J(date₁)·J(date₂)···] for the price index J. Independent rates multiply."""
+    periods = inflation
+    if type(inflation) is not tuple:
+        periods = [Regime(start=0, internal=inflation, external=0, internal_weight=1)]
+    product, until = np.ones(dates[0].shape), np.inf
+    for period in reversed(periods):
+        exposure = np.sum([np.clip(t - period.start, 0, until - period.start) for t in dates], 0)
+        product *= _growth(period.internal, period.internal_weight * exposure)
+        product *= _growth(period.external, (1 - period.internal_weight) * exposure)
+        until = period.start
+    return product
+
+
+def _growth(rate: Any, time: Array) -> Array:
+    if isinstance(rate, float):
+        return np.exp(rate * time)
+    if type(rate) is Normal:
+        rates, weights = rate.mean + rate.variance**0.5 * _NORMAL[0], _NORMAL[1]
+    elif type(rate) is Uniform:
+        rates, weights = rate.low + (rate.high - rate.low) * (_UNIFORM[0] + 1) / 2, _UNIFORM[1]
+    else:  # a reader's distribution tells nothing but its mgf
+        return np.exp(log_mgf(rate, time))
+    return np.exp(np.outer(time, rates) + np.log(weights / weights.sum())).sum(axis=1)
