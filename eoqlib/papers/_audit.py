@@ -1,5 +1,6 @@
 """Printed number against computed number."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from functools import cache
 from math import log10
@@ -7,11 +8,11 @@ from typing import TypeAlias
 
 import pandas as pd
 
+from eoqlib.models._base import Model
 from eoqlib.papers import PAPERS
 from eoqlib.papers._check import check_table
-from eoqlib.papers._independence import dependence, formulas
-from eoqlib.papers._paper import Alter, Formula, Numbers, Paper, Row, Shown
-from eoqlib.papers._verdicts import VERDICTS, Judgement, matches, parse
+from eoqlib.papers._paper import Alter, Formula, Numbers, Paper, Repeat, Row, Shown, fixed_n
+from eoqlib.papers._verdicts import VERDICTS, Judgement, last_place, matches, parse
 
 Labels: TypeAlias = tuple[str, str]  # a table, and one of its rows
 
@@ -49,7 +50,7 @@ def _audit(name: str) -> pd.DataFrame:
     paper, rows = PAPERS[name], recomputed(name)
     table = judged(paper, paper.numbers(), rows)
     again = [rows[labels] for labels in zip(table.table, table.row, strict=True)]
-    why = pd.Series(dependence(paper, rows))
+    why = pd.Series(_dependence(paper, rows))
     table["independent"] = why == ""
     table.loc[why != "", "reason"] += "; not independent: " + why
     table["equations"] = [row.printed[c] for row, c in zip(again, table.column, strict=True)]
@@ -74,7 +75,7 @@ def judged(paper: Paper, numbers: pd.DataFrame, rows: Mapping[Labels, Row]) -> p
         row = rows[table, label]
         computed, verdict, reason = _weighed(printed, column, row, *checked[table][label, column])
         if verdict == "misprint":
-            follows = formulas(paper.stated(table, label).horizon, label, row)
+            follows = _formulas(paper.stated(table, label).horizon, label, row)
             if user := _computed_from(column, computed, shown[table, label], follows):
                 verdict = "unexplained"
                 reason += f", but is no misprint: the row's {user} follows from it as printed"
@@ -149,3 +150,37 @@ def _computed_from(
         if matches(text, formula(as_printed)) and not matches(text, formula(as_computed)):
             return name
     return ""
+
+
+def _formulas(horizon: float, label: str, row: Row) -> dict[str, Formula]:
+    """How each dependent column of a row follows from the row's other printed numbers."""
+    return {
+        "T": lambda numbers: horizon / (fixed_n(label) or numbers["n"]),
+        "t₁": lambda numbers: numbers["k"] * horizon / (fixed_n(label) or numbers["n"]),
+        **row.follows,
+    }
+
+
+def _dependence(paper: Paper, rows: Mapping[Labels, Row]) -> list[str]:
+    """For each of a paper's numbers, why it is not independent, or "" if it is.
+
+    A repeat is the same quantity, for the same parameters, with the same digits. Of such a set,
+    the first with the most digits is the independent one.
+    """
+    numbers = paper.numbers()
+    models = {labels: paper.stated(*labels) for labels in rows}
+    found = [""] * len(numbers)
+    seen: dict[tuple[Model, str], list[float]] = defaultdict(list)
+    for i in numbers.printed.map(last_place).sort_values(kind="stable").index:
+        table, label, column, printed = numbers.loc[i]
+        model = models[table, label]
+        earlier = seen[model, column]
+        formula = _formulas(model.horizon, label, rows[table, label]).get(column)
+        if isinstance(formula, Repeat):
+            found[i] = "it repeats another printed number, since the row's change has no effect"
+        elif formula:
+            found[i] = "it follows from other printed numbers"
+        elif any(x == parse(printed) if column == "n" else matches(printed, x) for x in earlier):
+            found[i] = "it repeats another printed number"
+        earlier.append(parse(printed))
+    return found

@@ -11,8 +11,7 @@ import numpy as np
 import pandas as pd
 
 from eoqlib._messages import warn
-from eoqlib.papers import _check_html
-from eoqlib.papers._marks import MARKS
+from eoqlib.papers._marks import MARKS, check_as_html, check_as_text
 from eoqlib.papers._verdicts import VERDICTS, Judgement, is_number, judge, matches, parse
 
 Table = TypeVar("Table", pd.DataFrame, "pd.Series[Any]")
@@ -38,10 +37,10 @@ class TableCheck(Generic[Table]):
         tally = ", ".join(
             f"{counts[v]} {v}" + f" ({MARKS[v]})" * bool(MARKS[v]) for v in VERDICTS if counts[v]
         )
-        return f"{_check_html.as_text(*self._parts())}\n\n{counts.total()} printed: {tally}"
+        return f"{check_as_text(*self._parts())}\n\n{counts.total()} printed: {tally}"
 
     def _repr_html_(self) -> str:
-        return _check_html.html(*self._parts())
+        return check_as_html(*self._parts())
 
     def _parts(self) -> tuple[pd.DataFrame, pd.DataFrame, Mapping[tuple[int, int], Judgement]]:
         return _frame(self.printed), _frame(self.computed), self._judgements

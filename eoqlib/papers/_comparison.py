@@ -2,20 +2,23 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cache
 from html import escape
 from itertools import groupby
 from math import floor, log10
 from statistics import median
-from typing import Any
+from typing import Any, Literal
 from unicodedata import normalize
 
 import pandas as pd
 
 from eoqlib import _html
+from eoqlib._solver.solve import solve
+from eoqlib.models._parameters import declared
 from eoqlib.papers import PAPERS, _marks
 from eoqlib.papers._audit import audit, recomputed
-from eoqlib.papers._layouts import layout
-from eoqlib.papers._readings import cells, parameter_names, readings
+from eoqlib.papers._paper import Numbers, Paper, Row, fixed_n, percent_change
 from eoqlib.papers._verdicts import MATCHES, VERDICTS, last_place, matches, parse
 
 _MEANINGS = {
@@ -34,6 +37,117 @@ _READINGS = {
     "recovered": ("Recovered", f"What an altered formula, found by trial, gives. {_AGREES}"),
     "corrected": ("Corrected", f"What our model of the paper's assumptions gives. {_AGREES}"),
 }
+_OTHER_SYMBOLS = {
+    "n": "number of cycles",
+    "μ": "mean inflation",
+    "w₁": "first period's internal weight",
+    "w₂": "second period's internal weight",
+}
+
+
+@dataclass(frozen=True)
+class Layout:
+    #: The paper's heading for each column that it does not name as we do.
+    headings: Mapping[str, str] = field(default_factory=dict)
+    #: The row that the paper marks with stars.
+    starred: str = ""
+    #: The settings run "down" one table, or "across" it, or down a block for each parameter.
+    settings: Literal["down", "across", "blocks"] = "down"
+
+
+_CYCLES_AS_M = Layout({"n": "m", "TC": "TC(m, k)"})
+_BY_M = {"n": "m", "k": "k(m)", "TC": "TC(m, k)"}
+_OPTIMA = Layout({"n": "m*", "k": "k*", "t₁": "t₁*", "T": "T*", "Q": "Q*", "TC": "TC*(m, k)"})
+_RATIOS = Layout({"Q ratio": "Q′/Q", "TC ratio": "TC′/TC"}, settings="across")
+
+#: By paper, and then by table. The entry under "" is for a paper's other tables.
+_LAYOUTS = {
+    "rajoria": {"": _CYCLES_AS_M, "Table 1": Layout(_BY_M, starred="n = 18"), "Table 3": _OPTIMA},
+    "uthayakumar-geetha": {
+        "": _CYCLES_AS_M,
+        "Table 1": Layout(_BY_M, starred="n = 12"),
+        "Table 2": Layout(_BY_M, starred="n = 9"),
+        "Table 4": _RATIOS,
+        "Table 5": _RATIOS,
+    },
+    "roy-chaudhuri": {
+        "Table I": Layout({"C": "C(n, k)"}, starred="n = 12"),
+        "Table II": Layout({"n": "n*", "k": "k*", "T": "T*", "% change": "% change in C*(n*, k*)"}),
+    },
+    "mehta-shah": {
+        "Section 5 table": Layout(starred="n = 56"),
+        "Section 6 table": Layout(settings="blocks"),
+    },
+}
+
+
+def layout(paper: str, table: str) -> Layout:
+    layouts = _LAYOUTS.get(paper, {})
+    return layouts.get(table) or layouts.get("") or Layout()
+
+
+def cells(paper: str, table: str) -> pd.DataFrame:
+    """The audit of one table. ``symbol`` is the first word of each row's label."""
+    numbers = audit(paper)
+    found = numbers[numbers.table == table]
+    if found.empty:
+        raise ValueError(f"{paper} has no {table!r}; it has {', '.join(numbers.table.unique())}")
+    return found.assign(symbol=found.row.str.split().str[0])
+
+
+def parameter_names(paper: str, table: str) -> dict[str, str]:
+    """The words for each symbol that a table's rows can change."""
+    model = PAPERS[paper].stated(table, "base")
+    names = {p.symbol: name.replace("_", " ") for name, p in declared(type(model)).items()}
+    return names | _OTHER_SYMBOLS
+
+
+@cache
+def readings(paper: str, table: str) -> dict[str, dict[str, Numbers]]:
+    """For each row, its numbers as "printed", "recovered", by the "equations" and "corrected".
+
+    Each reading is one calculation, so its n, T and value belong together.
+    """
+    entry, found = PAPERS[paper], {}
+    for label, printed in cells(paper, table).groupby("row", sort=False):
+        row = recomputed(paper)[table, str(label)]
+        lines: dict[str, Numbers] = {
+            "printed": dict(zip(printed.column, printed.printed.map(parse), strict=True)),
+            "recovered": _recovered(row, entry.stated(table, str(label)).horizon),
+            "equations": row.printed,
+            "corrected": _corrected(entry, table, str(label)),
+        }
+        found[str(label)] = {name: numbers for name, numbers in lines.items() if numbers}
+    return found
+
+
+def _recovered(row: Row, horizon: float) -> Numbers:
+    numbers = {**row.recovered, **row.given}
+    if "n" in numbers:
+        numbers["T"] = horizon / numbers["n"]
+    return numbers
+
+
+def _corrected(paper: Paper, table: str, row: str) -> Numbers:
+    """The corrected optimum, under every name that a paper gives to a column."""
+    if row.startswith("case"):  # the corrected model has no cases
+        return {}
+    best, base = solve(paper.stated(table, row), fixed_n(row)), solve(paper.stated(table, "base"))
+    in_stock, change = best.k * best.cycle_length, percent_change(best.value, base.value)
+    return {
+        "n": best.n,
+        "k": best.k,
+        "T": best.cycle_length,
+        "t₁": in_stock,
+        "T₁": in_stock,
+        "Q": best.order_quantity,
+        paper.value_column: best.value,
+        "Q ratio": best.order_quantity / base.order_quantity,
+        "TC ratio": best.value / base.value,
+        "% change": change,
+        "% rise": change,
+        "% fall": -change,
+    }
 
 
 def html(paper: str, tables: list[str], *, fold: bool) -> str:

@@ -51,6 +51,16 @@ class Row:
 
 
 @dataclass(frozen=True)
+class Repeat:
+    """The formula of a number that is another row's, because what the row changes has no effect."""
+
+    number: float
+
+    def __call__(self, _: Numbers) -> float:
+        return self.number
+
+
+@dataclass(frozen=True)
 class Policy:
     """The optimum that a paper prints for one of its examples. k is None if it prints none."""
 

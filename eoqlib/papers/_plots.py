@@ -15,8 +15,8 @@ from matplotlib.ticker import MaxNLocator
 from eoqlib import _style
 from eoqlib._style import BLUE, RED, Where
 from eoqlib.papers import PAPERS
+from eoqlib.papers._comparison import cells, parameter_names, readings
 from eoqlib.papers._marks import COLOURS
-from eoqlib.papers._readings import cells, parameter_names, readings
 from eoqlib.papers._verdicts import VERDICTS
 
 _CURVES: dict[str, dict[str, Any]] = {

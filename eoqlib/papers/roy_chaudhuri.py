@@ -13,13 +13,13 @@ from eoqlib._solver.solve import solve
 from eoqlib.models._examples import example
 from eoqlib.models._integrals import line, triangle
 from eoqlib.models.roy_chaudhuri import RoyChaudhuri
-from eoqlib.papers._independence import Repeat
 from eoqlib.papers._paper import (
     Alter,
     Formula,
     Numbers,
     Paper,
     Recovery,
+    Repeat,
     Row,
     Shown,
     best_row,

@@ -8,7 +8,7 @@ from eoqlib.papers import controls
 from eoqlib.papers._verdicts import matches
 from eoqlib.papers.procedures import section_4_3 as procedure
 from eoqlib.papers.stochastic_inflation import PAPER, section_4_2, section_4_3
-from eoqlib.papers.stochastic_inflation._refutation import outdone
+from eoqlib.papers.stochastic_inflation import _refutation as outdone
 
 ROWS = list(PAPER.numbers()[["table", "row"]].drop_duplicates().itertuples(index=False, name=None))
 ROWS_4_3 = [labels for labels in ROWS if " 4.3." in labels[0]]

@@ -14,7 +14,7 @@ from eoqlib.papers.procedures._outcome import (
     check_case,
     check_kind,
 )
-from eoqlib.papers.stochastic_inflation._conditions import residual
+from eoqlib.papers.stochastic_inflation._profit import residual
 from eoqlib.papers.stochastic_inflation.section_4_2 import _printed_sums, _procedure_table
 
 

@@ -22,7 +22,6 @@ from eoqlib.papers._paper import (
     unchanged,
     variant,
 )
-from eoqlib.papers.stochastic_inflation._conditions import solve_case
 from eoqlib.papers.stochastic_inflation._profit import (
     TOLERANCE,
     Sums,
@@ -31,6 +30,7 @@ from eoqlib.papers.stochastic_inflation._profit import (
     interest_payable,
     profit,
     richest,
+    solve_case,
     summed,
     terms,
 )
