@@ -70,21 +70,23 @@ def recomputed(name: str, *alter: Alter) -> dict[Labels, Row]:
 def judged(paper: Paper, numbers: pd.DataFrame, rows: Mapping[Labels, Row]) -> pd.DataFrame:
     """A table like ``paper.numbers()``, with each number's computed value, verdict and reason."""
     shown, found = _by_row(numbers), []
-    checked = {table: _checked(table, shown, rows) for table in numbers.table.unique()}
+    checked = {table: _judge_table(table, shown, rows) for table in numbers.table.unique()}
     for table, label, column, printed in numbers.to_numpy():
         row = rows[table, label]
-        computed, verdict, reason = _weighed(printed, column, row, *checked[table][label, column])
+        computed, verdict, reason = _better_reading(
+            printed, column, row, *checked[table][label, column]
+        )
         if verdict == "misprint":
             follows = _formulas(paper.stated(table, label).horizon, label, row)
-            if user := _computed_from(column, computed, shown[table, label], follows):
+            if dependent := _computed_from(column, computed, shown[table, label], follows):
                 verdict = "unexplained"
-                reason += f", but is no misprint: the row's {user} follows from it as printed"
+                reason += f", but is no misprint: the row's {dependent} follows from it as printed"
         reason += _fitted(row.supplied.get(column))
         found.append((paper.name, table, label, column, printed, computed, verdict, reason))
     return pd.DataFrame(found, columns=["paper", *numbers.columns, "computed", "verdict", "reason"])
 
 
-def _checked(
+def _judge_table(
     table: str, shown: Mapping[Labels, Shown], rows: Mapping[Labels, Row]
 ) -> dict[tuple[str, str], tuple[Judgement, Judgement]]:
     """By row and column, a table's verdicts against its equations and its recovered calculation."""
@@ -105,22 +107,23 @@ def _checked(
     }
 
 
-def _weighed(
+def _better_reading(
     printed: str, column: str, row: Row, equations: Judgement, recovered: Judgement
 ) -> tuple[float, str, str]:
     """The computed number, the verdict and the reason of the reading that does better."""
     by_equations = row.printed[column], equations.verdict
-    said = f"{equations.relation} the printed equations"
+    reason = f"{equations.relation} the printed equations"
     if column not in row.recovered:
         if row.how and equations.verdict == "unexplained":
-            said += "; the recovered calculation only takes it as input"
-        return *by_equations, said
-    lead = VERDICTS.index(recovered.verdict) - VERDICTS.index(equations.verdict)
+            reason += "; the recovered calculation only takes it as input"
+        return *by_equations, reason
     if equations.verdict == recovered.verdict == "close":
         gaps = [abs(reading[column] - parse(printed)) for reading in (row.printed, row.recovered)]
-        lead = int(gaps[0] <= gaps[1])
-    if equations.verdict == "reproduced" or lead > 0:
-        return *by_equations, said
+        equations_win = gaps[0] <= gaps[1]
+    else:
+        equations_win = VERDICTS.index(equations.verdict) < VERDICTS.index(recovered.verdict)
+    if equations_win or equations.verdict == "reproduced":
+        return *by_equations, reason
     how = row.how + _fitted(row.fitted.get(column))
     verdict = "recovered" if recovered.verdict == "reproduced" else recovered.verdict
     return row.recovered[column], verdict, f"{recovered.relation} the recovered calculation ({how})"

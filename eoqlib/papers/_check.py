@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from math import inf, isfinite, isnan
 from numbers import Integral, Real
 from typing import Any, Generic, TypeVar
@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from eoqlib._messages import warn
-from eoqlib.papers._marks import MARKS, check_as_html, check_as_text
-from eoqlib.papers._verdicts import VERDICTS, Judgement, is_number, judge, matches, parse
+from eoqlib.papers._marks import MARKS, Judgements, check_as_html, check_as_text
+from eoqlib.papers._verdicts import VERDICTS, is_number, judge, matches, parse
 
 Table = TypeVar("Table", pd.DataFrame, "pd.Series[Any]")
 _FACTORS = (-1, 100, -100, 0.01, 1e3, 1e-3, 1e6, 1e-6)  # between usual choices of sign and unit
@@ -30,7 +30,7 @@ class TableCheck(Generic[Table]):
     #: The verdict on each printed number. A cell is missing where nothing is printed.
     verdicts: Table
     #: The verdicts with their grounds, by the positions of their row and column.
-    _judgements: Mapping[tuple[int, int], Judgement] = field(default_factory=dict)
+    _judgements: Judgements
 
     def __repr__(self) -> str:
         counts = Counter(found.verdict for found in self._judgements.values())
@@ -42,7 +42,7 @@ class TableCheck(Generic[Table]):
     def _repr_html_(self) -> str:
         return check_as_html(*self._parts())
 
-    def _parts(self) -> tuple[pd.DataFrame, pd.DataFrame, Mapping[tuple[int, int], Judgement]]:
+    def _parts(self) -> tuple[pd.DataFrame, pd.DataFrame, Judgements]:
         return _frame(self.printed), _frame(self.computed), self._judgements
 
 

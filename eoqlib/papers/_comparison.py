@@ -88,10 +88,7 @@ def layout(paper: str, table: str) -> Layout:
 
 def cells(paper: str, table: str) -> pd.DataFrame:
     """The audit of one table. ``symbol`` is the first word of each row's label."""
-    numbers = audit(paper)
-    found = numbers[numbers.table == table]
-    if found.empty:
-        raise ValueError(f"{paper} has no {table!r}; it has {', '.join(numbers.table.unique())}")
+    found = audit(paper).loc[PAPERS[paper]._cells(table).index]
     return found.assign(symbol=found.row.str.split().str[0])
 
 

@@ -115,14 +115,18 @@ class Paper:
         >>> eoqlib.papers.PAPERS["uthayakumar-geetha"].table("Table 3").loc["fresh_time"].TC.iloc[0]
         '10981'
         """
-        numbers = self.numbers()
-        cells = numbers[numbers.table == name]
-        if cells.empty:
-            known = ", ".join(numbers.table.unique())
-            raise ValueError(f"{self.name} has no {name!r}; it has {known}")
-        labels = list(cells.row.unique())
+        labels = list(self._cells(name).row.unique())
         table = pd.DataFrame([self.shown(name, label) for label in labels])
         return table.set_axis(_settings(labels, type(self.stated(name, "base"))))
+
+    def _cells(self, table: str) -> pd.DataFrame:
+        """Return the rows of ``numbers()`` that belong to one table, which must exist."""
+        numbers = self.numbers()
+        cells = numbers[numbers.table == table]
+        if cells.empty:
+            known = ", ".join(numbers.table.unique())
+            raise ValueError(f"{self.name} has no {table!r}; it has {known}")
+        return cells
 
     def shown(self, table: str, row: str) -> Shown:
         """The numbers of one row, by column."""

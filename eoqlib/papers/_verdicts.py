@@ -11,7 +11,7 @@ MATCHES = VERDICTS[:2]  # the verdicts that need agreement to the last digit
 
 _CLOSE = 1e-3  # of the number itself
 _CLOSE_TO_SPAN = 0.1  # of the distance from the least number in its column to the greatest
-_EVIDENCE = 4  # digits that must agree before a difference is called a misprint
+_MIN_AGREEING_DIGITS = 4  # digits that must agree before a difference is called a misprint
 _UNPADDED = 5  # zeros after the decimal point, beyond this many significant digits, are padding
 
 _PRINTED = re.compile(
@@ -48,7 +48,7 @@ def judge(printed: str, computed: float, *, place: float = inf, span: float = in
     number = parse(printed)
     if abs(computed - number) <= min(_CLOSE * abs(number), _CLOSE_TO_SPAN * span):
         return Judgement("close", "within 0.1% of")
-    if slip := _slip(printed, computed, span):
+    if slip := _misprint(printed, computed, span):
         return Judgement("misprint", f"differs by {slip} from")
     return Judgement("unexplained", "not given by")
 
@@ -114,11 +114,11 @@ def _digits(text: str) -> str:
     return re.sub(r"\D", "", text).lstrip("0")
 
 
-def _slip(printed: str, computed: float, span: float) -> str:
+def _misprint(printed: str, computed: float, span: float) -> str:
     """The one slip that turns the computed number into the printed one, if there is one."""
     text, power = _read(printed)
     shown, number = _digits(_unpadded(text)), parse(printed)
-    if len(shown) < _EVIDENCE or computed == 0:
+    if len(shown) < _MIN_AGREEING_DIGITS or computed == 0:
         return ""
     exact = Decimal(abs(computed))
     leading = exact.scaleb(len(shown) - 1 - exact.adjusted())
@@ -135,7 +135,7 @@ def _slip(printed: str, computed: float, span: float) -> str:
         shared = max(exact.adjusted() - Decimal(span).adjusted(), 0) if span else len(shown)
     for digits in sorted(candidates):
         off = [i for i, (a, b) in enumerate(zip(shown, digits, strict=False)) if a != b]
-        if len(shown) - shared - len(off) < _EVIDENCE:
+        if len(shown) - shared - len(off) < _MIN_AGREEING_DIGITS:
             continue
         if len(off) == 1:
             return "one digit"

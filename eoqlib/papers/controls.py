@@ -17,12 +17,13 @@ def wrong_parameters() -> pd.DataFrame:
     """The audit of models whose order and holding costs are 1.3 times the stated ones, and whose
     shortage costs are the stated ones divided by 1.3."""
     tables = [
-        judged(paper, paper.numbers(), recomputed(name, _spoilt)) for name, paper in PAPERS.items()
+        judged(paper, paper.numbers(), recomputed(name, _perturbed))
+        for name, paper in PAPERS.items()
     ]
     return pd.concat(tables, ignore_index=True).assign(independent=audit().independent)
 
 
-def _spoilt(model: Model) -> Model:
+def _perturbed(model: Model) -> Model:
     changes = {}
     for name, value in vars(model).items():
         if name.endswith(("order_cost", "holding_cost", "carrying_rate")):
@@ -42,8 +43,8 @@ def shuffled(seed: int = 0) -> pd.DataFrame:
         numbers = paper.numbers()
         source = np.arange(len(numbers))
         for places in numbers.groupby(["table", "column"]).indices.values():
-            ring = random.permutation(places)
-            source[ring] = np.roll(ring, 1)
+            permutation = random.permutation(places)
+            source[permutation] = np.roll(permutation, 1)
         moved = numbers.assign(printed=numbers.printed.to_numpy()[source])
         table = judged(paper, moved, recomputed(name)).assign(independent=audit(name).independent)
         tables.append(table[source != table.index])

@@ -72,7 +72,7 @@ def printed_table(model: MehtaShah, n: Iterable[int] = range(1, 81)) -> pd.DataF
 
 def printed_roots(model: MehtaShah, n: int) -> Array:
     """The real roots of the paper's XK² + YK + Z, with X, Y and Z as printed."""
-    b, drain, T = (
+    b, depletion, T = (
         model.demand_growth,
         model.demand_growth + model.deterioration_rate,
         model.horizon / n,
@@ -81,14 +81,16 @@ def printed_roots(model: MehtaShah, n: int) -> Array:
     early, late = model.unit_cost * np.exp(-R2 * t), model.unit_cost * np.exp(-R2 * (t + T))
     X = Y = Z = 0 * t  # each without its common factor aT
     for R, c1, c2 in model._cost_classes:
-        u, v = drain - R, b - R
-        X = X + T**2 * (c1 * u + (early * drain**2 - late * b**2) / 2 + c2 * v * (1 - T * v / 2))
+        u, v = depletion - R, b - R
+        X = X + T**2 * (
+            c1 * u + (early * depletion**2 - late * b**2) / 2 + c2 * v * (1 - T * v / 2)
+        )
         Y = Y + T * (c1 * (1 + 2 * u * t) + c2 * (1 + v * t - v * T - v**2 * t * T))
-        Y = Y + T * (early * drain * (1 + drain * t) - late * b * (1 + b * t))
+        Y = Y + T * (early * depletion * (1 + depletion * t) - late * b * (1 + b * t))
         Z = Z + c1 * t * (1 + u * t) - c2 * T * (1 + v * t + (v * t) ** 2 / 2)
         Z = (
             Z
-            + early * (1 + drain * t + (drain * t) ** 2 / 2)
+            + early * (1 + depletion * t + (depletion * t) ** 2 / 2)
             - late * (1 + b * t + (b * t) ** 2 / 2)
         )
     roots = np.roots([X.sum(), Y.sum(), Z.sum()])

@@ -49,8 +49,8 @@ def _cycle(model: Rajoria, n: Values, k: Values) -> tuple[Array, Array]:
 def printed_cost(model: Rajoria, n: Values, k: Values) -> Array:
     """(12), summed over all n cycles, with the closing order subtracted as printed."""
     R, H = model.net_discount_rate, model.horizon
-    copies = line(-R, H) / line(-R, H / n)
-    return _cycle(model, n, k)[1] * copies - model.order_cost * np.exp(-R * H)
+    discount_sum = line(-R, H) / line(-R, H / n)
+    return _cycle(model, n, k)[1] * discount_sum - model.order_cost * np.exp(-R * H)
 
 
 def printed_table(model: Rajoria, n: Iterable[int] = range(1, 41)) -> pd.DataFrame:

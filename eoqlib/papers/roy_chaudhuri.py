@@ -41,14 +41,14 @@ def _powers(model: RoyChaudhuri) -> tuple[float, float, float]:
     return beta, g, (model.demand_scale * (1 - beta)) ** g
 
 
-def _held(model: RoyChaudhuri, R: float, x: Values) -> Values:
+def _stock_integral(model: RoyChaudhuri, R: float, x: Values) -> Values:
     """The three-term series of Appendix I."""
     beta, g, W = _powers(model)
     second, third = 1 / ((2 - beta) * (3 - 2 * beta)), 1 / (2 * (3 - 2 * beta) * (4 - 3 * beta))
     return W * (1 - beta) * x ** (g + 1) * (1 / (2 - beta) + second * R * x + third * (R * x) ** 2)
 
 
-def _copies(model: RoyChaudhuri, R: float, T: Values) -> Array:
+def _discount_sum(model: RoyChaudhuri, R: float, T: Values) -> Array:
     """Σ exp(-R(j - 1)T) over the cycles."""
     return line(-R, model.horizon) / line(-R, T)
 
@@ -59,12 +59,12 @@ def printed_cost(model: RoyChaudhuri, n: Values, k: Values) -> Array:
     T = model.horizon / np.asarray(n)
     y, x = k * T, (1 - k) * T
 
-    cost = model.order_cost * np.exp(-R1 * y) * _copies(model, R1, T)
-    cost += model.unit_cost * (D * y + W * x**g) * np.exp(-R2 * y) * _copies(model, R2, T)
+    cost = model.order_cost * np.exp(-R1 * y) * _discount_sum(model, R1, T)
+    cost += model.unit_cost * (D * y + W * x**g) * np.exp(-R2 * y) * _discount_sum(model, R2, T)
     for R, holding, shortage in model._cost_classes:
         owed = D * triangle(-R, 0, y)  # Appendix III, in a form that allows R = 0
-        held = np.exp(-R * T) * _held(model, R, x)
-        cost += (holding * held + shortage * owed) * _copies(model, R, T)
+        held = np.exp(-R * T) * _stock_integral(model, R, x)
+        cost += (holding * held + shortage * owed) * _discount_sum(model, R, T)
     return cost
 
 
@@ -91,7 +91,11 @@ def recovered_cost(model: RoyChaudhuri, n: Values) -> Array:
     (_, g, W), r, T = _powers(model), model.discount_rate, model.horizon / n
     holding = model.internal_holding_cost + model.external_holding_cost
     ordering = model.order_cost * np.expm1(-r * model.horizon) / np.expm1(-r * T)
-    return holding * _held(model, r, T) + model.unit_cost * W * T**g * np.exp(r * T) + ordering
+    return (
+        holding * _stock_integral(model, r, T)
+        + model.unit_cost * W * T**g * np.exp(r * T)
+        + ordering
+    )
 
 
 def recovered_k(
@@ -111,12 +115,12 @@ def recovered_k(
     def h(x: Values) -> Values:
         return W * (T ** (g + 1) + r * x / (2 - beta) + r**2 * T ** (g + 3) / (2 * (3 - 2 * beta)))
 
-    slope = E * (D * p * T - p * W * T**g * (g + rT) - A * rT)
-    slope -= c11 * h(T ** (g + 2)) + c12 * h(T ** (g + 2) if power else T * (g + 2))
-    bend = E * T**2 * (D * shortage - 2 * r * D * p + A * r**2)
-    bend += E * p * W * T**g * (beta * g**2 + 2 * g * rT + rT**2)
-    bend += (c11 + c12) * W * g * T ** (g + 1) * (1 + rT + rT**2 / 2)
-    return start - slope / bend
+    derivative = E * (D * p * T - p * W * T**g * (g + rT) - A * rT)
+    derivative -= c11 * h(T ** (g + 2)) + c12 * h(T ** (g + 2) if power else T * (g + 2))
+    curvature = E * T**2 * (D * shortage - 2 * r * D * p + A * r**2)
+    curvature += E * p * W * T**g * (beta * g**2 + 2 * g * rT + rT**2)
+    curvature += (c11 + c12) * W * g * T ** (g + 1) * (1 + rT + rT**2 / 2)
+    return start - derivative / curvature
 
 
 def recovered_quantity(model: RoyChaudhuri, T: Values, k: Values) -> Values:

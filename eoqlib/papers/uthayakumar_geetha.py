@@ -79,10 +79,12 @@ def first_order_k(model: UthayakumarGeetha, n: Values) -> Values:
     p, h, s, pi = model.unit_cost, model.holding_cost, model.shortage_cost, model.lost_sale_cost
     delta, R, td = model.backlog_fraction, model.net_discount_rate, model.fresh_time
     theta, T = model.deterioration_rate, model.horizon / n
-    drain = theta + model.stock_sensitivity
-    above = delta * T * (s - p * R) + (pi - p) * (1 - delta) + p * theta * td + h * td**2 * drain
-    below = h + delta * s + pi * R * (1 - delta) + p * drain + h * td * drain
-    return above / below / T
+    depletion = theta + model.stock_sensitivity
+    numerator = (
+        delta * T * (s - p * R) + (pi - p) * (1 - delta) + p * theta * td + h * td**2 * depletion
+    )
+    denominator = h + delta * s + pi * R * (1 - delta) + p * depletion + h * td * depletion
+    return numerator / denominator / T
 
 
 def _tabulate(model: UthayakumarGeetha, n: Array, k: Values, cost: Array) -> pd.DataFrame:

@@ -20,13 +20,13 @@ from eoqlib.papers.procedures._outcome import (
 
 def slope(model: MehtaShah, n: int, k: float) -> float:
     """(6): the slope of the cost (5) in K, divided by aT."""
-    b, drain = model.demand_growth, model.demand_growth + model.deterioration_rate
+    b, depletion = model.demand_growth, model.demand_growth + model.deterioration_rate
     (_, R2), T, e = model._net_rates, cycle_length(model, n), np.exp
     start = np.arange(n - 1) * T
     empty = start + k * T  # the dates on which stock runs out
-    total = model.unit_cost * (e(drain * empty - R2 * start) - e(b * empty - R2 * (start + T)))
+    total = model.unit_cost * (e(depletion * empty - R2 * start) - e(b * empty - R2 * (start + T)))
     for R, holding, shortage in model._cost_classes:
-        total += k * T * holding * e((drain - R) * empty)
+        total += k * T * holding * e((depletion - R) * empty)
         total += (k - 1) * T * shortage * e((b - R) * empty)
     return float(total.sum())
 

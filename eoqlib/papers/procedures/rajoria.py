@@ -17,7 +17,7 @@ from eoqlib.papers.procedures._outcome import (
 )
 from eoqlib.papers.rajoria import printed_cost
 
-_AHEAD = 10
+_LOOK_AHEAD = 10
 
 
 def slope(model: Rajoria, n: int, k: float, *, printed_signs: bool = False) -> float:
@@ -32,12 +32,12 @@ def slope(model: Rajoria, n: int, k: float, *, printed_signs: bool = False) -> f
         raise ValueError("(13) divides by R, δ and δ + R, and one of them is too near 0")
     x, sign = k * T, 1 if printed_signs else -1
 
-    def drain(t: float) -> float:
+    def depletion(t: float) -> float:
         rate = model.deterioration_rate + model.stock_sensitivity
         return rate * t + model.deterioration_trend * t**2 / 2
 
     demand = alpha + gamma * x
-    held = demand * e(drain(x)) * quad(lambda t: e(-drain(t) - R * t), 0, x)[0]
+    held = demand * e(depletion(x)) * quad(lambda t: e(-depletion(t) - R * t), 0, x)[0]
     late, now = delta * x + R * T, (delta + R) * x
     owed = (delta * alpha + gamma) * (e(sign * late) - e(sign * now))
     owed -= gamma * (1 - delta * x) * e(-late)
@@ -45,7 +45,7 @@ def slope(model: Rajoria, n: int, k: float, *, printed_signs: bool = False) -> f
     return T * (
         model.holding_cost * held
         + model.shortage_cost * owed / (delta * R)
-        + model.unit_cost * demand * (e(drain(x)) - e(sign * late))
+        + model.unit_cost * demand * (e(depletion(x)) - e(sign * late))
         + model.lost_sale_cost * demand * (e(-now) - e(-R * x))
     )
 
@@ -69,8 +69,8 @@ def run(model: Rajoria) -> Outcome:
     steps = []
     for n in range(1, LIMIT + 1):
         steps.append(_step(model, n))
-        if n > _AHEAD:
-            candidate, *ahead = steps[-_AHEAD - 1 :]
+        if n > _LOOK_AHEAD:
+            candidate, *ahead = steps[-_LOOK_AHEAD - 1 :]
             if all(candidate["value"] < step["value"] for step in ahead):
                 return outcome(steps, candidate)
     raise ValueError(f"the procedure has not stopped by n = {LIMIT}")
@@ -81,8 +81,8 @@ def _step(model: Rajoria, n: int) -> dict[str, Any]:
     if k is None:
         raise ValueError(f"the procedure stops at n = {n}: (13) has no root between 0 and 1")
     R, h = model.net_discount_rate, 1e-5
-    copies = np.expm1(-R * model.horizon) / np.expm1(-R * model.horizon / n)
-    curvature = copies * (slope(model, n, k + h) - slope(model, n, k - h)) / (2 * h)
+    discount_sum = np.expm1(-R * model.horizon) / np.expm1(-R * model.horizon / n)
+    curvature = discount_sum * (slope(model, n, k + h) - slope(model, n, k - h)) / (2 * h)
     if curvature <= 0:
         raise ValueError(f"the procedure stops at n = {n}: the root of (13) fails condition (14)")
     return {

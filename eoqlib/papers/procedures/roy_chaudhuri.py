@@ -16,7 +16,13 @@ from eoqlib.papers.procedures._outcome import (
     check_kind,
     cycle_length,
 )
-from eoqlib.papers.roy_chaudhuri import _copies, _held, _powers, lemma_2, printed_cost
+from eoqlib.papers.roy_chaudhuri import (
+    _discount_sum,
+    _powers,
+    _stock_integral,
+    lemma_2,
+    printed_cost,
+)
 
 
 def slope(model: RoyChaudhuri, n: Values, k: Values) -> Array:
@@ -25,12 +31,12 @@ def slope(model: RoyChaudhuri, n: Values, k: Values) -> Array:
     T = cycle_length(model, n)
     y, x = k * T, (1 - k) * T
     bought = D * (1 - R2 * y) - W * (g * x ** (beta * g) + R2 * x**g)
-    total = model.unit_cost * bought * np.exp(-R2 * y) * _copies(model, R2, T)
-    total -= R1 * model.order_cost * np.exp(-R1 * y) * _copies(model, R1, T)
+    total = model.unit_cost * bought * np.exp(-R2 * y) * _discount_sum(model, R2, T)
+    total -= R1 * model.order_cost * np.exp(-R1 * y) * _discount_sum(model, R1, T)
     for R, holding, shortage in model._cost_classes:
         held = W * x**g * (1 + R * x / (2 - beta) + (R * x) ** 2 / (2 * (3 - 2 * beta)))
         cycle = shortage * D * line(-R, y) - holding * np.exp(-R * T) * held
-        total += cycle * _copies(model, R, T)
+        total += cycle * _discount_sum(model, R, T)
     return T * total
 
 
@@ -39,12 +45,14 @@ def curvature(model: RoyChaudhuri, n: Values, k: Values) -> Array:
     (beta, g, W), (R1, R2), D = _powers(model), model._net_rates, model.shortage_demand
     T = cycle_length(model, n)
     y, x = k * T, (1 - k) * T
-    total = model.unit_cost * corrected_f(model, T, k) * np.exp(-R2 * y) * _copies(model, R2, T)
-    total += R1**2 * model.order_cost * np.exp(-R1 * y) * _copies(model, R1, T)
+    total = (
+        model.unit_cost * corrected_f(model, T, k) * np.exp(-R2 * y) * _discount_sum(model, R2, T)
+    )
+    total += R1**2 * model.order_cost * np.exp(-R1 * y) * _discount_sum(model, R1, T)
     for R, holding, shortage in model._cost_classes:
         held = W * g * x ** (beta * g) * (1 + R * x + (R * x) ** 2 / 2)
         cycle = shortage * D * np.exp(-R * y) + holding * np.exp(-R * T) * held
-        total += cycle * _copies(model, R, T)
+        total += cycle * _discount_sum(model, R, T)
     return T**2 * total
 
 
@@ -66,7 +74,7 @@ def lemma_1(model: RoyChaudhuri, n: Values, k: Values) -> Array:
     y, x = k * T, (1 - k) * T
     bought = model.unit_cost * (D * y + W * x**g) * np.exp(-R2 * y)
     running = sum(
-        holding * np.exp(-R * T) * _held(model, R, x) + shortage * D * triangle(-R, 0, y)
+        holding * np.exp(-R * T) * _stock_integral(model, R, x) + shortage * D * triangle(-R, 0, y)
         for R, holding, shortage in model._cost_classes
     )
     return -bought / running
@@ -108,14 +116,14 @@ def _step(model: RoyChaudhuri, n: int) -> dict[str, Any] | None:
     if not slope(model, n, 0.0) < 0 < slope(model, n, 1 - 1e-12):
         return None
     k, iterations = _newton(model, n)
-    bend = float(curvature(model, n, k))
-    if bend <= 0:
+    second_derivative = float(curvature(model, n, k))
+    if second_derivative <= 0:
         raise ValueError(f"the procedure stops at n = {n}: Newton's method finds no minimum")
     return {
         "n": n,
         "k": k,
         "value": float(printed_cost(model, n, k)),
-        "curvature": bend,
+        "curvature": second_derivative,
         "F": lemma_2(model, model.horizon / n, k),
         "iterations": iterations,
     }

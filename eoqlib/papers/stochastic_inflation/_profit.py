@@ -76,17 +76,17 @@ def best_of_case(
     split = np.minimum(model.credit_period, sums.T)
     low, high = (split, sums.T) if case == 1 else (0 * split, split)
 
-    def loss(rows: Array, share: Array) -> Array:
+    def objective(rows: Array, share: Array) -> Array:
         some, x = Sums(*(s[rows] for s in sums)), low[rows] + share * (high - low)[rows]
         return -profit(model, some, x, case, some.T if full_last_lot else x)
 
     rows = np.flatnonzero((model.credit_period <= sums.T) | (case == 2))
-    share, least = cheapest_k(loss, rows)
+    share, least = cheapest_k(objective, rows)
     x = low[rows] + share * (high - low)[rows]
     return pd.DataFrame({"n": n[rows], "case": case, "T": sums.T[rows], "T₁": x, "profit": -least})
 
 
-def richest(table: pd.DataFrame) -> dict[str, float]:
+def most_profitable(table: pd.DataFrame) -> dict[str, float]:
     """The row with the highest profit."""
     return {str(name): float(x) for name, x in table.iloc[int(table.profit.argmax())].items()}
 

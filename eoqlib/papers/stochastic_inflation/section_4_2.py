@@ -28,8 +28,8 @@ from eoqlib.papers.stochastic_inflation._profit import (
     best_of_case,
     follows,
     interest_payable,
+    most_profitable,
     profit,
-    richest,
     solve_case,
     summed,
     terms,
@@ -99,7 +99,7 @@ def recovered_row(
     K1, K2, K3 = summed(model, mgf, Cycles(0.0, T, n - 1))
     sums = Sums(T, K1, K2, K3, undiscounted)
 
-    def earned(x: float) -> float:
+    def objective(x: float) -> float:
         total = profit(model, sums, x, case, x)
         if case == 2:  # still pays case 1's interest, and earns on M - x²/2 for M - x/2
             total += model.price * model.interest_earned * x * (x - x**2) / 2 * K1
@@ -107,8 +107,10 @@ def recovered_row(
         return float(total)
 
     if x is None:
-        x = float(fminbound(lambda x: -earned(x), *_search_range(model, n, case), xtol=TOLERANCE))
-    return {"T": float(T), "T₁": x, "profit": earned(x)}
+        x = float(
+            fminbound(lambda x: -objective(x), *_search_range(model, n, case), xtol=TOLERANCE)
+        )
+    return {"T": float(T), "T₁": x, "profit": objective(x)}
 
 
 _BASE = example("stochastic-inflation-4.2.7")
@@ -149,7 +151,7 @@ def recompute(
     if table.startswith("Example"):
         return _example_row(model, row, shown, n, case)
 
-    printed, base = richest(_table(model)), richest(_table(alter(_BASE)))
+    printed, base = most_profitable(_table(model)), most_profitable(_table(alter(_BASE)))
     printed["% change"] = percent_change(printed["profit"], base["profit"])
     used = alter(recovered_model(row))
     recovered = recovered_row(used, n, case)
@@ -192,5 +194,5 @@ def _example_row(model: StochasticInflation, row: str, shown: Shown, n: int, cas
         recovered = recovered_row(model, n, case, stop)
         end = "lower" if limit == low else "upper"
         fitted["T₁"] = f"the search for T₁ from {low:g} to {high:g} stops at its {end} end"
-    printed = richest(allowed)
+    printed = most_profitable(allowed)
     return Row(printed, recovered, _HOW, fitted=fitted, follows=derived, given={"n": n})

@@ -29,8 +29,8 @@ from eoqlib.papers.stochastic_inflation._profit import (
     Sums,
     best_of_case,
     follows,
+    most_profitable,
     profit,
-    richest,
     summed,
     terms,
 )
@@ -181,7 +181,7 @@ def _by_the_text(model: StochasticInflation) -> Numbers:
     """
     n = np.arange(2, min(300, model.horizon / model.credit_period) + 1e-9, 2).astype(int)
     sums = _sums(model, n, recovered=False)
-    return richest(best_of_case(model, n, sums, case=2, full_last_lot=True))
+    return most_profitable(best_of_case(model, n, sums, case=2, full_last_lot=True))
 
 
 @cache
@@ -207,10 +207,10 @@ def _recovered_row(
     given: dict[str, float] = {}
     how = f"case {case} alone"
     rows = _candidates(model, case, rounding, variances=variances)
-    found = richest(rows)
+    found = most_profitable(rows)
     n, x = round(model.horizon / float(shown["T"])), float(shown["T₁"])
     if n != found["n"]:  # the calculation's best n is another: go on from the printed one
-        found = {**richest(rows[rows.n == n]), "n": found["n"]}
+        found = {**most_profitable(rows[rows.n == n]), "n": found["n"]}
         found["T"] = model.horizon / int(shown["n"])
         given["n"] = n
         how += f"; all but n at n = {n}, which the printed T implies"
