@@ -1,4 +1,4 @@
-"""HTML tables in which text stays text."""
+"""Helpers that build HTML tables and escape their text."""
 
 import re
 from collections.abc import Collection, Iterable
@@ -12,7 +12,7 @@ class Markup(str):
 
 
 def table(header: Collection[object], rows: Iterable[Iterable[object]], caption: str = "") -> str:
-    """A table with one header row. Numbers align right."""
+    """Build a table with one header row. Columns of numbers are aligned to the right."""
     cells = [list(row) for row in rows]
     styles = [
         ' class="eoq-number"' if all(_NUMBER.fullmatch(str(row[i])) for row in cells) else ""
@@ -30,13 +30,13 @@ def table(header: Collection[object], rows: Iterable[Iterable[object]], caption:
 
 
 def scrolling(inside: str) -> str:
-    """A table element that scrolls sideways by itself on a narrow screen."""
+    """Wrap rows in a table element that scrolls sideways by itself on a narrow screen."""
     box = '<div class="eoq-table" tabindex="0" style="overflow-x:auto">'
     return f"{box}<table>{inside}</table></div>"
 
 
 def symbol(letters: str) -> Markup:
-    """A paper's symbol in italics."""
+    """Set a paper's symbol in italics."""
     return Markup(f"<i>{text(letters)}</i>")
 
 
@@ -45,7 +45,7 @@ def code(name: str) -> Markup:
 
 
 def text(cell: object) -> str:
-    """Escaped text, in which a symbol such as t_d gets its subscript."""
+    """Escape a cell unless it is Markup, and give a symbol such as t_d its subscript."""
     if isinstance(cell, Markup):
         return cell
     return re.sub(r"\b([A-Za-z])_([a-z])\b", r"\1<sub>\2</sub>", escape(str(cell)))

@@ -1,6 +1,9 @@
 """What a student's notebook needs: parameters from an ID, and checks that give hints.
 
 ``import eoqlib`` does not load this module, and it needs no grading software.
+
+The source of ``Parameters``, ``canonical_id``, ``parameters`` and ``_draw`` is copied into every
+handout, so their docstrings are kept short.
 """
 
 import hashlib
@@ -99,7 +102,27 @@ def _draw(seed: str, low: float, high: float, places: int) -> float:
 
 
 def fault(call: Callable[[], Any], expected: ArrayLike, tolerance: ArrayLike = 0.0) -> str:
-    """What is wrong with a call's result, or "" if it is right to six digits or ``tolerance``."""
+    """Describe what is wrong with the result of a student's function.
+
+    Parameters
+    ----------
+    call : callable
+        A function of no arguments that returns the student's answer.
+    expected : array_like
+        The right answer.
+    tolerance : array_like, default 0
+        An absolute error to allow, on top of a relative error of 1e-6.
+
+    Returns
+    -------
+    str
+        What the call returned or raised, or "" if its result is right.
+
+    Examples
+    --------
+    >>> fault(lambda: 41, 42)
+    'it returned 41.0, where 42 was expected'
+    """
     try:
         result = call()
     except Exception as error:  # a student's code may raise anything
@@ -121,7 +144,25 @@ def fault(call: Callable[[], Any], expected: ArrayLike, tolerance: ArrayLike = 0
 def check(
     call: Callable[[], Any], expected: ArrayLike, hint: str, tolerance: ArrayLike = 0.0
 ) -> None:
-    """Print whether a call gives the expected result, with the hint if it gives another."""
+    """Print whether a student's function gives the expected result.
+
+    Parameters
+    ----------
+    call : callable
+        A function of no arguments that returns the student's answer.
+    expected : array_like
+        The right answer.
+    hint : str
+        Advice to print after a wrong result. It is not printed if the call raises an exception.
+    tolerance : array_like, default 0
+        An absolute error to allow, on top of a relative error of 1e-6.
+
+    Examples
+    --------
+    >>> check(lambda: 41, 42, "Count the last order too.")
+    ✗ Not yet: it returned 41.0, where 42 was expected.
+      Hint: Count the last order too.
+    """
     problem = fault(call, expected, tolerance)
     print(f"✗ Not yet: {problem}." if problem else "✓ Passed.")
     if problem and not problem.startswith("it raised"):  # the hint is about the model

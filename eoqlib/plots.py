@@ -28,14 +28,54 @@ __all__ = [
 
 
 def value_label(model: eoqlib.Model) -> str:
-    """What the model's value is called on an axis."""
+    """Return the axis label for a model's objective.
+
+    Parameters
+    ----------
+    model : Model
+        The inventory model.
+
+    Returns
+    -------
+    str
+        "total cost", "total profit" or "expected profit".
+
+    Examples
+    --------
+    >>> value_label(eoqlib.example("rajoria"))
+    'total cost'
+    """
     if not model.maximise:
         return "total cost"
     return "total profit" if isinstance(model, eoqlib.Custom) else "expected profit"
 
 
 def stock(path: pd.DataFrame, until: float | None = None, ax: Axes | None = None) -> Axes:
-    """The path from :func:`eoqlib.simulate`, up to a date: stock above zero, backlog below."""
+    """Plot the inventory level over time, with stock above zero and the backlog below.
+
+    Parameters
+    ----------
+    path : pandas.DataFrame
+        The ``path`` of a result of :func:`eoqlib.simulate`, with the columns ``time`` and
+        ``stock``. A column ``rented`` is shaded separately.
+    until : float, optional
+        The last time to show. By default, the whole path is shown.
+    ax : Axes, optional
+        Where to draw. By default, a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> ax = Figure().add_subplot()
+    >>> path = pd.DataFrame({"time": [0, 1, 1, 2], "stock": [80, -20, 80, -20]})
+    >>> stock(path, ax=ax).get_legend_handles_labels()[1]
+    ['stock', 'backlog']
+    """
     ax = axes("time (years)", "inventory level", ax)
     shown = path if until is None else path[path.time <= until * (1 + 1e-9)]
     t, q = shown.time, shown.stock
@@ -54,7 +94,23 @@ def stock(path: pd.DataFrame, until: float | None = None, ax: Axes | None = None
 
 
 def mark_times(ax: Axes, times: Mapping[str, float]) -> None:
-    """Name some dates on a stock diagram's time axis."""
+    """Replace the ticks on an inventory diagram's time axis with named times.
+
+    Parameters
+    ----------
+    ax : Axes
+        The diagram.
+    times : mapping of str to float
+        The time that each label marks.
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> ax = Figure().add_subplot()
+    >>> mark_times(ax, {"t₁": 0.8, "T": 1.0})
+    >>> ax.get_xticks().tolist()
+    [0.8, 1.0]
+    """
     ax.set_xticks(list(times.values()), list(times))
     ax.set_xlabel("time")
     for time in times.values():
@@ -68,12 +124,40 @@ def by_n(
     maximise: bool = False,
     ax: Axes | None = None,
 ) -> Axes:
-    """Series indexed by the number of cycles, each with a dot where it turns at its best."""
+    """Plot curves against the number of cycles, with a dot at each one's optimum.
+
+    An optimum at the end of a curve has no dot unless it is at n = 1, because a better n may lie
+    outside the plot.
+
+    Parameters
+    ----------
+    curves : mapping of str to pandas.Series
+        The values of each curve, indexed by n, under its label in the legend.
+    ylabel : str, default "total cost"
+        The label of the vertical axis.
+    maximise : bool, default False
+        If True, the optimum is the greatest value.
+    ax : Axes, optional
+        Where to draw. By default, a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> ax = Figure().add_subplot()
+    >>> cost = pd.Series({1: 90, 2: 70, 3: 80})
+    >>> by_n({"cost": cost}, ax=ax).lines[-1].get_xydata().tolist()
+    [[2.0, 70.0]]
+    """
     ax = axes("number of cycles, n", ylabel, ax)
     for label, curve in curves.items():
         (line,) = ax.plot(curve.index, curve, label=label)
         at = int(curve.argmax() if maximise else curve.argmin())
-        if 0 < at < len(curve) - 1 or curve.index[at] == 1:  # or a better n may be off the chart
+        if 0 < at < len(curve) - 1 or curve.index[at] == 1:
             ax.plot(curve.index[at], curve.iloc[at], "o", color=line.get_color(), ls="none")
     ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     ax.legend()
@@ -83,9 +167,28 @@ def by_n(
 def landscape(
     model: eoqlib.Model, n: Iterable[int], printed_k: float | None = None, ax: Where = None
 ) -> None:
-    """The value against n (at the best k) and, if k is free, against k (at the best n).
+    """Plot the objective against n at the best k and, if k is free, against k at the best n.
 
-    A curve has a gap where its policies would break one of the model's limits.
+    A curve has a gap where its policies are infeasible.
+
+    Parameters
+    ----------
+    model : Model
+        The inventory model.
+    n : iterable of int
+        The numbers of cycles to show.
+    printed_k : float, optional
+        A paper's k, to mark with a cross.
+    ax : Axes or list of Axes, optional
+        One Axes for each panel, or a single one to divide. By default, a new figure is made.
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> ax = Figure().add_subplot()
+    >>> landscape(eoqlib.example("rajoria"), range(10, 30), ax=ax)
+    >>> [panel.get_xlabel() for panel in ax.figure.axes]
+    ['number of cycles, n', 'in-stock share, k']
     """
     best, label = eoqlib.solve(model), value_label(model)
     is_free = model._only_k is None
@@ -109,20 +212,37 @@ def landscape(
 
 
 def _against_k(model: eoqlib.Model, best: eoqlib.Solution) -> tuple[Array, Array]:
-    """Shares k, and their values at the best n. One that breaks a limit has the value NaN."""
+    """Return a grid of k and the objective there at the best n, with NaN where k is infeasible."""
     k = np.linspace(0, 1, 101)
     if not isinstance(model, eoqlib.Custom):
         return k, model.value(best.n, k)
-    k = np.union1d(k, best.k)  # which may sit on a price break or a limit
+    k = np.union1d(k, best.k)  # the best k may lie on a price break or a constraint
     allowed, values = model._is_feasible(best.n, k), np.full(len(k), np.nan)
     values[allowed] = model.value(best.n, k[allowed])
     return k, values
 
 
 def tornado(model: eoqlib.Model, percent: float = 25, ax: Where = None) -> None:
-    """The best value and the best n when each parameter is moved down and up.
+    """Draw a tornado diagram of the optimal value and n as each parameter moves down and up.
 
-    A move that cannot be solved, as when it leaves no policy within the limits, has no bar or mark.
+    A change that cannot be solved, as when it leaves no feasible policy, has no bar or mark.
+
+    Parameters
+    ----------
+    model : Model
+        The inventory model.
+    percent : float, default 25
+        How far each parameter is moved, in percent.
+    ax : Axes or list of Axes, optional
+        One Axes for each panel, or a single one to divide. By default, a new figure is made.
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> ax = Figure().add_subplot()
+    >>> tornado(eoqlib.example("uthayakumar-geetha-1"), ax=ax)
+    >>> [panel.get_xlabel() for panel in ax.figure.axes]
+    ['change in cost (%)', 'best n']
     """
     table = eoqlib.sensitivity(model, percentages=[-percent, percent])
     table["size"] = table.value_change_percent.abs()
@@ -154,7 +274,26 @@ def tornado(model: eoqlib.Model, percent: float = 25, ax: Where = None) -> None:
 
 
 def response(models: Mapping[float, eoqlib.Model], xlabel: str, ax: Where = None) -> None:
-    """The best n, k and value of several models, against the number that tells them apart."""
+    """Plot the optimal n, k and value of several models against the parameter that varies.
+
+    Parameters
+    ----------
+    models : mapping of float to Model
+        The model for each value of the parameter.
+    xlabel : str
+        The parameter's name, for the horizontal axis.
+    ax : Axes or list of Axes, optional
+        One Axes for each panel, or a single one to divide. By default, a new figure is made.
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> ax = Figure().add_subplot()
+    >>> model = eoqlib.example("uthayakumar-geetha-1")
+    >>> response({A: model.replace(order_cost=A) for A in (200, 300)}, "order cost", ax)
+    >>> [panel.get_ylabel() for panel in ax.figure.axes]
+    ['best n', 'best k', 'total cost']
+    """
     table = eoqlib.solve_all(models.values())
     labels = {"n": "best n", "k": "best k", "value": value_label(next(iter(models.values())))}
     _, panels = _style.panels(ax, 3, 4.4)
@@ -162,7 +301,7 @@ def response(models: Mapping[float, eoqlib.Model], xlabel: str, ax: Where = None
         axes("", label, panel).plot(list(models), table[column], marker=".")
         panel.tick_params(labelbottom=panel is panels[-1])
     panels[0].yaxis.set_major_locator(MaxNLocator(4, integer=True, min_n_ticks=1))
-    if np.ptp(table.k) < 1e-6:  # or the panel would magnify the solver's rounding
+    if np.ptp(table.k) < 1e-6:  # autoscaling would magnify the solver's rounding error
         panels[1].set_ylim(table.k[0] - 0.05, table.k[0] + 0.05)
     panels[-1].set_xlabel(xlabel)
     panels[0].figure.align_ylabels(panels)

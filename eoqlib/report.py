@@ -39,12 +39,46 @@ class _Markdown:
 
 
 def say(text: str) -> object:
-    """Markdown, for a paragraph that quotes computed numbers."""
+    """Display a paragraph of Markdown, such as one that quotes computed numbers.
+
+    Parameters
+    ----------
+    text : str
+        The Markdown. Its common indentation is removed.
+
+    Returns
+    -------
+    object
+        An object that a notebook displays as Markdown.
+
+    Examples
+    --------
+    >>> say(f"The best n is **{6 * 3}**.")._repr_markdown_()
+    'The best n is **18**.'
+    """
     return _Markdown(cleandoc(text))
 
 
 def box(title: str, text: str) -> object:
-    """Markdown in a titled box."""
+    """Display Markdown in a titled box.
+
+    Parameters
+    ----------
+    title : str
+        The title, as plain text.
+    text : str
+        The Markdown. Its common indentation is removed.
+
+    Returns
+    -------
+    object
+        An object that a notebook displays as Markdown.
+
+    Examples
+    --------
+    >>> "<strong>Result</strong>" in box("Result", "Order monthly.")._repr_markdown_()
+    True
+    """
     heading = f'<p class="eoq-box-title"><strong>{escape(title)}</strong></p>'
     return _Markdown(f'<div class="eoq-box">{heading}\n\n{cleandoc(text)}\n\n</div>')
 
@@ -52,9 +86,26 @@ def box(title: str, text: str) -> object:
 def table(
     frame: pd.DataFrame, formats: str | Mapping[str, str] = ",.6g", caption: str = ""
 ) -> object:
-    """Every row of a DataFrame. ``formats`` is one format for all floats, or one for each column.
+    """Display every row of a DataFrame.
 
-    The index is shown if it has a name or holds labels.
+    Parameters
+    ----------
+    frame : pandas.DataFrame
+        The table. Its index is shown if it has a name or does not hold integers.
+    formats : str or mapping of str to str, default ",.6g"
+        One format specification for all floats, or one for each column.
+    caption : str, optional
+        The table's caption.
+
+    Returns
+    -------
+    object
+        An object that a notebook displays as HTML.
+
+    Examples
+    --------
+    >>> "1,234.50" in table(pd.DataFrame({"cost": [1234.5]}), ",.2f")._repr_html_()
+    True
     """
     if frame.index.name or not pd.api.types.is_integer_dtype(frame.index):
         frame = frame.reset_index(names=str(frame.index.name or ""))
@@ -71,7 +122,25 @@ def table(
 
 
 def symbols(kinds: Mapping[str, type], decisions: Mapping[str, Iterable[str]]) -> object:
-    """The symbol that each model's paper uses for each decision and parameter."""
+    """Tabulate the symbol that each paper uses for each decision variable and parameter.
+
+    Parameters
+    ----------
+    kinds : mapping of str to type
+        The model's class for each column heading.
+    decisions : mapping of str to iterable of str
+        For each decision variable, its symbol in each column.
+
+    Returns
+    -------
+    object
+        An object that a notebook displays as HTML.
+
+    Examples
+    --------
+    >>> "<i>m</i>" in symbols({"Rajoria": eoqlib.Rajoria}, {"n": ["m"]})._repr_html_()
+    True
+    """
     columns = [{name: p.symbol for name, p in declared(kind).items()} for kind in kinds.values()]
     names = dict.fromkeys(name for column in columns for name in column)
     rows = {**decisions, **{name: [column.get(name, "") for column in columns] for name in names}}
@@ -80,9 +149,24 @@ def symbols(kinds: Mapping[str, type], decisions: Mapping[str, Iterable[str]]) -
 
 
 def parameters(models: Mapping[str, eoqlib.Model]) -> object:
-    """The parameters of some models of one kind, with a column for each model.
+    """Tabulate the parameters of some models of one class, with a column for each model.
 
     A random rate has a row for each of its own parameters. A list of periods has no row.
+
+    Parameters
+    ----------
+    models : mapping of str to Model
+        The model for each column heading.
+
+    Returns
+    -------
+    object
+        An object that a notebook displays as HTML.
+
+    Examples
+    --------
+    >>> "order_cost" in parameters({"value": eoqlib.example("rajoria")})._repr_html_()
+    True
     """
 
     def rows(records: list[Any], outer: str = "") -> Iterator[list[object]]:
@@ -101,7 +185,25 @@ def parameters(models: Mapping[str, eoqlib.Model]) -> object:
 
 
 def claims(tested: Mapping[str, Iterable[Any]], *where: str) -> object:
-    """A paper's statements, each with whether it holds in each of the named readings."""
+    """Tabulate a paper's statements, and whether each holds under each calculation.
+
+    Parameters
+    ----------
+    tested : mapping of str to iterable of bool
+        For each statement, whether it holds in each column.
+    *where : str
+        The column headings, which name the calculations.
+
+    Returns
+    -------
+    object
+        An object that a notebook displays as HTML.
+
+    Examples
+    --------
+    >>> "✓ holds" in claims({"The cost is convex.": [True]}, "corrected")._repr_html_()
+    True
+    """
     rows = [
         [claim, *("✓ holds" if holds else "✗ fails" for holds in results)]
         for claim, results in tested.items()
@@ -110,7 +212,24 @@ def claims(tested: Mapping[str, Iterable[Any]], *where: str) -> object:
 
 
 def policies(found: Mapping[str, Any]) -> object:
-    """Policies side by side. Each has an n, a k and a value, which may be a printed string."""
+    """Tabulate the n, k and value of several policies.
+
+    Parameters
+    ----------
+    found : mapping of str to object
+        The policy for each row label. It has the attributes ``n``, ``k`` and ``value``. The value
+        may be a printed string, and k may be None.
+
+    Returns
+    -------
+    object
+        An object that a notebook displays as HTML.
+
+    Examples
+    --------
+    >>> "30861.20" in policies({"printed": PAPERS["rajoria"].policies()[0]})._repr_html_()
+    True
+    """
     rows = [
         [
             label,
@@ -124,19 +243,53 @@ def policies(found: Mapping[str, Any]) -> object:
 
 
 def in_order(sizes: "pd.Series[float]", *groups: str) -> bool:
-    """Whether every size in each group is above every size in the next.
+    """Test whether every size in each group exceeds every size in the next.
 
-    A group is its labels, with spaces between them. This tests a claim such as "highly sensitive
-    to α and C, slightly to β" without a threshold for "highly".
+    This tests a claim such as "highly sensitive to α and C, slightly to β" without a threshold for
+    "highly".
+
+    Parameters
+    ----------
+    sizes : pandas.Series
+        The sizes, by label.
+    *groups : str
+        The labels of each group, separated by spaces. The group of largest sizes comes first.
+
+    Returns
+    -------
+    bool
+        Whether the groups are in that order.
+
+    Examples
+    --------
+    >>> in_order(pd.Series({"α": 9.0, "C": 7.0, "β": 0.5}), "α C", "β")
+    True
     """
     tiers = [sizes[group.split()] for group in groups]
     return all(above.min() > below.max() for above, below in pairwise(tiers))
 
 
 def tally(paper: str, tables: str = "", *, independent: bool = False) -> str:
-    """A paper's verdicts counted in words, for the tables whose names contain ``tables``.
+    """Count a paper's verdicts, in words.
 
-    With ``independent``, only the independent results are counted.
+    Parameters
+    ----------
+    paper : str
+        The paper's name, as :func:`eoqlib.audit` takes it.
+    tables : str, optional
+        Only the tables whose names contain this text are used.
+    independent : bool, default False
+        If True, count only the independent results.
+
+    Returns
+    -------
+    str
+        The total, and the count of each verdict that occurs.
+
+    Examples
+    --------
+    >>> tally("mehta-shah", "Example")
+    '3 printed results: 1 close, 2 unexplained'
     """
     numbers = eoqlib.audit(paper)
     numbers = numbers[numbers.table.str.contains(tables, regex=False)]
@@ -147,9 +300,24 @@ def tally(paper: str, tables: str = "", *, independent: bool = False) -> str:
 
 
 def recoveries(paper: str, names: str = "") -> object:
-    """The choices in a paper's recovered calculations, and what each predicts beyond them.
+    """List the choices in a paper's recovered calculations, and what each predicts beyond them.
 
-    It takes the calculations whose names contain ``names``.
+    Parameters
+    ----------
+    paper : str
+        The paper's name, as :func:`eoqlib.audit` takes it.
+    names : str, optional
+        Only the calculations whose names contain this text are listed.
+
+    Returns
+    -------
+    object
+        An object that a notebook displays as Markdown.
+
+    Examples
+    --------
+    >>> recoveries("rajoria")._repr_markdown_().splitlines()[0]
+    '**The calculation for the example and Table 3** needs 5 choices:'
     """
     counts, paragraphs = controls.held_out(paper), []
     for recovery, row in zip(PAPERS[paper].recoveries, counts.to_dict("records"), strict=True):
@@ -170,10 +338,27 @@ def _counted(number: int, noun: str) -> str:
 
 
 def corrected(paper: str, tables: str) -> pd.DataFrame:
-    """The corrected optimum for each row of the tables whose names contain ``tables``.
+    """Solve the corrected model for each row of some of a paper's tables.
 
-    ``symbol`` is the parameter that the row changes. The paper's own numbers follow, in columns
-    named like ``printed n``.
+    Parameters
+    ----------
+    paper : str
+        The paper's name, as :func:`eoqlib.audit` takes it.
+    tables : str
+        Only the tables whose names contain this text are used.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The ``table``, the ``row``, the ``symbol`` of the parameter that the row changes, and the
+        columns of :func:`eoqlib.solve_all`. The paper's own numbers follow, in columns named like
+        ``printed n``.
+
+    Examples
+    --------
+    >>> corrected("rajoria", "Example")[["n", "printed n"]].astype(int)
+        n  printed n
+    0  17         18
     """
     entry = PAPERS[paper]
     numbers = entry.numbers()
@@ -187,18 +372,57 @@ def corrected(paper: str, tables: str) -> pd.DataFrame:
 
 
 def compare(paper: str, name: str | Iterable[str], fold: bool | None = None) -> object:
-    """One or several of a paper's tables, in its own layout, with a view for each reading.
+    """Display a paper's tables in its own layout, with a view for each reading.
 
     The readings are the printed numbers, the paper's own equations, the recovered calculation (if
-    the tables need one) and the corrected model. The first is open, unless ``fold`` is true.
+    the tables need one) and the corrected model.
+
+    Parameters
+    ----------
+    paper : str
+        The paper's name, as :func:`eoqlib.audit` takes it.
+    name : str or iterable of str
+        The names of the tables.
+    fold : bool, optional
+        If True, every view starts folded. By default, the printed numbers are open.
+
+    Returns
+    -------
+    object
+        An object that a notebook displays as HTML.
+
+    Raises
+    ------
+    ValueError
+        If there is no such paper or table.
+
+    Examples
+    --------
+    >>> "<summary>Corrected</summary>" in compare("rajoria", "Example")._repr_html_()
+    True
     """
     tables = [name] if isinstance(name, str) else list(name)
     return _Html(_comparison.html(paper, tables, fold=bool(fold)))
 
 
 def unmatched(paper: str, tables: str = "") -> object:
-    """Every printed number that is not a match, beside the computed one, from the audit.
+    """List each printed number that the audit does not match, beside the computed one.
 
-    It takes the tables whose names contain ``tables``.
+    Parameters
+    ----------
+    paper : str
+        The paper's name, as :func:`eoqlib.audit` takes it.
+    tables : str, optional
+        Only the tables whose names contain this text are used.
+
+    Returns
+    -------
+    object
+        An object that a notebook displays as HTML.
+
+    Examples
+    --------
+    >>> "244.56" in unmatched("rajoria")._repr_html_()
+    True
     """
     return _Html(_comparison.unmatched(paper, tables))

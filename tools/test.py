@@ -43,7 +43,9 @@ def main() -> None:
         check("pytest -n auto --dist worksteal", *_LIBRARY)
     elif options.quick:
         lint()
-        check("pytest -n auto --dist worksteal --hypothesis-profile quick -m", "not slow", *_LIBRARY)
+        check(
+            "pytest -n auto --dist worksteal --hypothesis-profile quick -m", "not slow", *_LIBRARY
+        )
     else:
         lint()
         build_if_stale()

@@ -1,6 +1,9 @@
-"""For each paper: the numbers it prints, its printed equations and its recovered calculation.
+"""The numbers, printed equations and recovered calculation of each paper.
 
-``procedures`` runs each paper's own solution procedure, and ``controls`` tests the audit itself.
+A *recovered calculation* is one that we found by search, and that gives printed numbers which the
+paper's own equations do not. ``procedures`` runs each paper's own solution procedure, and
+``controls`` tests the audit itself.
+
 These modules reproduce the papers, differences included. To solve a problem of your own, use the
 models that :mod:`eoqlib` exports, which import nothing from here.
 """

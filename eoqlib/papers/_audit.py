@@ -1,4 +1,4 @@
-"""Printed number against computed number."""
+"""The audit: a verdict on every printed number, and whether it is an independent result."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -18,21 +18,41 @@ Labels: TypeAlias = tuple[str, str]  # a table, and one of its rows
 
 
 def audit(paper: str | None = None) -> pd.DataFrame:
-    """One row for each result number that the five papers print, or that one of them does.
+    """Compare every result that the five papers print with a recomputed one.
 
-    The papers are ``rajoria``, ``uthayakumar-geetha``, ``roy-chaudhuri``, ``mehta-shah`` and
-    ``stochastic-inflation``. The columns are:
+    Each number is judged by the rules of :func:`check_table`, against the paper's printed equations
+    and against the recovered calculation, if there is one. It gets the better verdict. It is
+    ``recovered`` if only the recovered calculation gives it.
 
-    - ``paper``, ``table``, ``row`` and ``column``: where the number is printed.
-    - ``printed``: a string, exactly as printed.
-    - ``computed``, ``verdict`` and ``reason``: the number that it was judged against, and the
-      outcome. Only ``reproduced`` and ``recovered`` are matches. The reason says "(fitted"
-      after any value, label or special case that we chose in order to match.
-    - ``independent``: False if it repeats other printed numbers or follows from them.
-    - ``equations``: what the paper's printed equations give, at their own best policy unless the
-      row's label fixes n.
-    - ``refutation``: for an unexplained n, the evidence that it is not the best n; otherwise "".
+    Parameters
+    ----------
+    paper : str, optional
+        One of "rajoria", "uthayakumar-geetha", "roy-chaudhuri", "mehta-shah" and
+        "stochastic-inflation". By default, all five are audited.
 
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each printed number, with these columns.
+
+        - ``paper``, ``table``, ``row`` and ``column``: where the number is printed.
+        - ``printed``: a string, exactly as printed.
+        - ``computed``, ``verdict`` and ``reason``: the number that it was judged against, and the
+          outcome. Only ``reproduced`` and ``recovered`` are matches. The reason says "(fitted"
+          after any value, label or special case that we chose in order to match.
+        - ``independent``: False if it repeats other printed numbers or follows from them.
+        - ``equations``: what the paper's printed equations give, at their own best policy unless
+          the row's label fixes n.
+        - ``refutation``: for an unexplained n, the evidence that it is not the best n; otherwise
+          an empty string.
+
+    Raises
+    ------
+    ValueError
+        If there is no such paper.
+
+    Examples
+    --------
     >>> numbers = eoqlib.audit("rajoria")
     >>> numbers[numbers.verdict == "misprint"].printed.tolist()
     ['0435041', '244.56', '0567034']
@@ -61,14 +81,14 @@ def _audit(name: str) -> pd.DataFrame:
 
 @cache
 def recomputed(name: str, *alter: Alter) -> dict[Labels, Row]:
-    """Every row of a paper computed again, from its stated models or from altered ones."""
+    """Recompute every row of a paper, from its stated models or from altered ones."""
     paper = PAPERS[name]
     rows = _by_row(paper.numbers())
     return {labels: paper.recompute(*labels, shown, *alter) for labels, shown in rows.items()}
 
 
 def judged(paper: Paper, numbers: pd.DataFrame, rows: Mapping[Labels, Row]) -> pd.DataFrame:
-    """A table like ``paper.numbers()``, with each number's computed value, verdict and reason."""
+    """Add a computed value, a verdict and a reason to each row of a table like ``numbers()``."""
     shown, found = _by_row(numbers), []
     checked = {table: _judge_table(table, shown, rows) for table in numbers.table.unique()}
     for table, label, column, printed in numbers.to_numpy():
@@ -89,7 +109,7 @@ def judged(paper: Paper, numbers: pd.DataFrame, rows: Mapping[Labels, Row]) -> p
 def _judge_table(
     table: str, shown: Mapping[Labels, Shown], rows: Mapping[Labels, Row]
 ) -> dict[tuple[str, str], tuple[Judgement, Judgement]]:
-    """By row and column, a table's verdicts against its equations and its recovered calculation."""
+    """Judge each cell of a table against the equations and against the recovered calculation."""
     labels = [label for name, label in shown if name == table]
     index = pd.MultiIndex.from_tuples([(label.split()[0], label) for label in labels])
     printed = pd.DataFrame([shown[table, label] for label in labels], index)
@@ -110,7 +130,11 @@ def _judge_table(
 def _better_reading(
     printed: str, column: str, row: Row, equations: Judgement, recovered: Judgement
 ) -> tuple[float, str, str]:
-    """The computed number, the verdict and the reason of the reading that does better."""
+    """Return the computed number, verdict and reason from whichever calculation does better.
+
+    If both reproduce the number, the printed equations are preferred. If both are close, the nearer
+    is. Any other tie goes to the recovered calculation.
+    """
     by_equations = row.printed[column], equations.verdict
     reason = f"{equations.relation} the printed equations"
     if column not in row.recovered:
@@ -143,7 +167,7 @@ def _fitted(what: str | None) -> str:
 def _computed_from(
     column: str, computed: float, shown: Shown, follows: Mapping[str, Formula]
 ) -> str:
-    """Another column of the row that agrees with this one as printed, and not as computed."""
+    """Name another column that follows from this one as printed, but not as computed, if any."""
     as_printed = {name: parse(text) for name, text in shown.items()}
     as_computed = {**as_printed, column: computed}
     for name, formula in follows.items():
@@ -156,7 +180,7 @@ def _computed_from(
 
 
 def _formulas(horizon: float, label: str, row: Row) -> dict[str, Formula]:
-    """How each dependent column of a row follows from the row's other printed numbers."""
+    """Return a formula for each column that follows from the row's other printed numbers."""
     return {
         "T": lambda numbers: horizon / (fixed_n(label) or numbers["n"]),
         "t₁": lambda numbers: numbers["k"] * horizon / (fixed_n(label) or numbers["n"]),
@@ -165,10 +189,10 @@ def _formulas(horizon: float, label: str, row: Row) -> dict[str, Formula]:
 
 
 def _dependence(paper: Paper, rows: Mapping[Labels, Row]) -> list[str]:
-    """For each of a paper's numbers, why it is not independent, or "" if it is.
+    """Return, for each of a paper's numbers, why it is not independent, or "" if it is.
 
-    A repeat is the same quantity, for the same parameters, with the same digits. Of such a set,
-    the first with the most digits is the independent one.
+    A repeat is the same quantity, for the same parameters, with the same digits. Of such a set, the
+    first with the most digits is the independent one.
     """
     numbers = paper.numbers()
     models = {labels: paper.stated(*labels) for labels in rows}

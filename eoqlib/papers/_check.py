@@ -15,21 +15,39 @@ from eoqlib.papers._marks import MARKS, Judgements, check_as_html, check_as_text
 from eoqlib.papers._verdicts import VERDICTS, is_number, judge, matches, parse
 
 Table = TypeVar("Table", pd.DataFrame, "pd.Series[Any]")
-_FACTORS = (-1, 100, -100, 0.01, 1e3, 1e-3, 1e6, 1e-6)  # between usual choices of sign and unit
+# These factors convert between the usual choices of sign and unit.
+_FACTORS = (-1, 100, -100, 0.01, 1e3, 1e-3, 1e6, 1e-6)
 _BLANK = {"", "-", "--", "–", "—", "−"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TableCheck(Generic[Table]):
-    """What :func:`check_table` finds. A notebook shows it as the printed table, with marks."""
+    """The result of :func:`check_table`.
 
-    #: The text of each printed number. A cell is missing where nothing is printed.
+    A notebook displays it as the printed table, with a mark on each number that does not match.
+
+    Attributes
+    ----------
+    printed : pandas.DataFrame or pandas.Series
+        The text of each printed number. A cell is missing where nothing is printed.
+    computed : pandas.DataFrame or pandas.Series
+        The computed numbers, in the same order.
+    verdicts : pandas.DataFrame or pandas.Series
+        The verdict on each printed number: "reproduced", "close", "misprint" or "unexplained". A
+        cell is missing where nothing is printed.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> printed = pd.Series({"T": "0.5556", "Q": "257.56"})
+    >>> computed = pd.Series({"T": 10 / 18, "Q": 257.7})
+    >>> eoqlib.check_table(printed, computed).verdicts.to_dict()
+    {'T': 'reproduced', 'Q': 'close'}
+    """
+
     printed: Table
-    #: The computed numbers, in the same order.
     computed: Table
-    #: The verdict on each printed number. A cell is missing where nothing is printed.
     verdicts: Table
-    #: The verdicts with their grounds, by the positions of their row and column.
     _judgements: Judgements
 
     def __repr__(self) -> str:
@@ -55,32 +73,52 @@ def check_table(
 
     - ``reproduced``: the calculation gives it, to within one unit of its last printed digit. A
       number of one or two digits must be what rounding gives, and two whole numbers must be equal.
-      Trailing decimal zeros after five significant digits are taken to be padding, so "30837.70"
-      is read to 0.1 and "12500.00" to 1.
+      Trailing decimal zeros after five significant digits are taken to be padding, so "30837.70" is
+      read to 0.1 and "12500.00" to 1.
     - ``close``: the computed number is within 0.1% of it, and within a tenth of its column's span,
       which is the largest printed number less the smallest.
-    - ``misprint``: it differs from the computed number by one digit, its sign, its decimal point
-      or a swap of two neighbouring digits, and at least four digits agree.
+    - ``misprint``: it differs from the computed number by one digit, its sign, its decimal point or
+      a swap of two neighbouring digits, and at least four digits agree.
     - ``unexplained``: none of these holds.
 
     The book's page "Method and limits" has the rules in full. Where the calculation is not the
     paper's own, the book calls a reproduced number *recovered*.
 
-    :param printed: A DataFrame or Series of text, exactly as it is printed, such as "0.5556",
-        "30,837.70", "18*" or "−3.9%". Its digits set the tolerance, so floats are refused. Leave a
-        cell empty, or put a dash in it, where nothing is printed. If the rows change several
-        parameters, give them an index of two levels with the parameter first: a column's span is
-        then taken over each parameter's own rows.
-    :param computed: Numbers with the same labels, in any order. The label "12*" is the same as
-        12. The numbers are in the printed units, so "−3.9%" is −3.9. There is a warning if a
-        column would match with another sign or unit.
-    :param decimals: For each column that drops its trailing zeros, the number of decimals that it
-        has in full. With 4, a printed "0.1" is read as 0.1000.
-    :returns: A :class:`TableCheck`, whose ``verdicts`` have the shape of ``printed``.
-    :raises TypeError: If a printed number is a float, or a computed one is not a number.
-    :raises ValueError: If the labels differ, a printed cell cannot be read as a number, or a
-        printed number has no computed one.
+    Parameters
+    ----------
+    printed : pandas.DataFrame or pandas.Series
+        Text, exactly as it is printed, such as "0.5556", "30,837.70", "18*" or "−3.9%". Its digits
+        set the tolerance, so floats are refused. Leave a cell empty, or put a dash in it, where
+        nothing is printed. If the rows change several parameters, give them an index of two levels
+        with the parameter first: a column's span is then taken over each parameter's own rows.
+    computed : pandas.DataFrame or pandas.Series
+        Numbers with the same labels, in any order. The label "12*" is the same as 12. The numbers
+        are in the printed units, so "−3.9%" is −3.9.
+    decimals : dict, optional
+        For each column that drops its trailing zeros, the number of decimals that it has in full.
+        With 4, a printed "0.1" is read as 0.1000.
 
+    Returns
+    -------
+    TableCheck
+        The result, whose ``verdicts`` have the shape of ``printed``.
+
+    Raises
+    ------
+    TypeError
+        If the tables are not two DataFrames or two Series, a printed number is a float, or a
+        computed one is not a number.
+    ValueError
+        If the labels differ, a printed cell cannot be read as a number, a printed number has no
+        computed one, or ``decimals`` names a column that is not there.
+
+    Warns
+    -----
+    UserWarning
+        If a column would match with another sign or unit.
+
+    Examples
+    --------
     >>> import pandas as pd
     >>> printed = pd.Series({"n": "18*", "Q": "244.56", "TC": "30,837.70"})
     >>> computed = pd.Series({"n": 18, "Q": 244.856, "TC": 30837.69})
@@ -122,7 +160,7 @@ def _frame(table: Table) -> pd.DataFrame:
 
 
 def _like(printed: Table, cells: Mapping[tuple[int, int], str]) -> Table:
-    """Text in the shape of ``printed``, which is missing wherever ``cells`` has none."""
+    """Arrange text in the shape of ``printed``, with NaN wherever ``cells`` has no entry."""
     grid = np.full(_frame(printed).shape, np.nan, dtype=object)
     for cell, text in cells.items():
         grid[cell] = text
@@ -132,7 +170,7 @@ def _like(printed: Table, cells: Mapping[tuple[int, int], str]) -> Table:
 
 
 def _in_the_same_order(printed: Table, computed: Table) -> Table:
-    """A copy of ``computed`` whose rows and columns are in the printed order."""
+    """Return a copy of ``computed`` whose rows and columns are in the printed order."""
     if not any(
         isinstance(printed, kind) and isinstance(computed, kind)
         for kind in (pd.DataFrame, pd.Series)
@@ -164,7 +202,7 @@ def _in_the_same_order(printed: Table, computed: Table) -> Table:
 
 
 def _plain(label: Any) -> Any:
-    """A label without spaces around it or a star, and as a number if it spells one.
+    """Strip a label of its outer spaces and any star, and convert it to a number if it is one.
 
     A file that is read as text has "12" or "12*" where the calculation has 12.
     """
@@ -199,7 +237,7 @@ def _is_missing(cell: Any) -> bool:
 
 
 def _text(cell: Any, where: str) -> str:
-    """A printed cell as text, or "" if nothing is printed there. An integer keeps its digits."""
+    """Return a printed cell as text, or "" if nothing is printed there. Integers are accepted."""
     if _is_missing(cell):
         return ""
     if isinstance(cell, bool) or not isinstance(cell, str | Integral):
@@ -232,7 +270,7 @@ def _number(cell: Any, text: str, where: str) -> float:
 def _spans(
     texts: Mapping[tuple[int, int], str], index: "pd.Index[Any]"
 ) -> dict[tuple[int, int], float]:
-    """How much each number's column varies, over the rows that change the same parameter."""
+    """Return the range of each number's column, over the rows that change the same parameter."""
     parameters = list(index.codes[0]) if isinstance(index, pd.MultiIndex) else [0] * len(index)
     numbers: dict[Hashable, list[float]] = defaultdict(list)
     for (i, j), text in texts.items():
@@ -243,7 +281,10 @@ def _spans(
 
 
 def _warn_of_units(texts: Mapping[tuple[int, int], str], numbers: Any, columns: list[str]) -> None:
-    """A slip that runs down a column is more likely to be the reader's than the paper's."""
+    """Warn if most of a column would match with another sign or unit.
+
+    An error that runs down a whole column is more likely to be the caller's than the paper's.
+    """
     for j, column in enumerate(columns):
         pairs = [(text, float(numbers[cell])) for cell, text in texts.items() if cell[1] == j]
         missed = [pair for pair in pairs if not matches(*pair)]

@@ -1,4 +1,8 @@
-"""The HTML of a paper's tables in its own layout, once for each reading of them."""
+"""A paper's tables in its own layout, with each reading of them as numbers and as HTML.
+
+The four readings of a table are its printed numbers, and those that come from the paper's
+equations, from the recovered calculation and from the corrected model.
+"""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -28,9 +32,10 @@ _MEANINGS = {
     "misprint": "one slip, such as a digit, spoils a match",
     "unexplained": "we found nothing that gives it",
 }
-_STAR = '<span style="display:inline-block;width:0">*</span>'  # so that the digits stay in line
+# The star has no width, so that the digits of its column stay aligned.
+_STAR = '<span style="display:inline-block;width:0">*</span>'
 _AGREES = "A bold number agrees with the printed one."
-#: Each reading's title, and what it is.
+#: Each reading has a title and a description.
 _READINGS = {
     "printed": ("Printed", ""),
     "equations": ("Equations", f"What the paper's own equations give. {_AGREES}"),
@@ -47,11 +52,21 @@ _OTHER_SYMBOLS = {
 
 @dataclass(frozen=True)
 class Layout:
-    #: The paper's heading for each column that it does not name as we do.
+    """How a paper lays out one of its tables.
+
+    Attributes
+    ----------
+    headings : mapping of str to str
+        The paper's heading for each column that it does not name as we do.
+    starred : str
+        The label of the row that the paper marks with stars.
+    settings : {"down", "across", "blocks"}
+        Whether the parameters' values run down the table, across it, or down a separate block for
+        each parameter.
+    """
+
     headings: Mapping[str, str] = field(default_factory=dict)
-    #: The row that the paper marks with stars.
     starred: str = ""
-    #: The settings run "down" one table, or "across" it, or down a block for each parameter.
     settings: Literal["down", "across", "blocks"] = "down"
 
 
@@ -60,7 +75,7 @@ _BY_M = {"n": "m", "k": "k(m)", "TC": "TC(m, k)"}
 _OPTIMA = Layout({"n": "m*", "k": "k*", "t₁": "t₁*", "T": "T*", "Q": "Q*", "TC": "TC*(m, k)"})
 _RATIOS = Layout({"Q ratio": "Q′/Q", "TC ratio": "TC′/TC"}, settings="across")
 
-#: By paper, and then by table. The entry under "" is for a paper's other tables.
+#: The layouts are listed by paper and table. The entry under "" is for a paper's other tables.
 _LAYOUTS = {
     "rajoria": {"": _CYCLES_AS_M, "Table 1": Layout(_BY_M, starred="n = 18"), "Table 3": _OPTIMA},
     "uthayakumar-geetha": {
@@ -87,13 +102,13 @@ def layout(paper: str, table: str) -> Layout:
 
 
 def cells(paper: str, table: str) -> pd.DataFrame:
-    """The audit of one table. ``symbol`` is the first word of each row's label."""
+    """Return the audit of one table, with the first word of each row's label as ``symbol``."""
     found = audit(paper).loc[PAPERS[paper]._cells(table).index]
     return found.assign(symbol=found.row.str.split().str[0])
 
 
 def parameter_names(paper: str, table: str) -> dict[str, str]:
-    """The words for each symbol that a table's rows can change."""
+    """Map each symbol that a table's rows can change to its name in words."""
     model = PAPERS[paper].stated(table, "base")
     names = {p.symbol: name.replace("_", " ") for name, p in declared(type(model)).items()}
     return names | _OTHER_SYMBOLS
@@ -101,9 +116,9 @@ def parameter_names(paper: str, table: str) -> dict[str, str]:
 
 @cache
 def readings(paper: str, table: str) -> dict[str, dict[str, Numbers]]:
-    """For each row, its numbers as "printed", "recovered", by the "equations" and "corrected".
+    """Return each row's numbers under "printed", "recovered", "equations" and "corrected".
 
-    Each reading is one calculation, so its n, T and value belong together.
+    Each reading comes from a single calculation, so its n, T and value belong together.
     """
     entry, found = PAPERS[paper], {}
     for label, printed in cells(paper, table).groupby("row", sort=False):
@@ -126,7 +141,7 @@ def _recovered(row: Row, horizon: float) -> Numbers:
 
 
 def _corrected(paper: Paper, table: str, row: str) -> Numbers:
-    """The corrected optimum, under every name that a paper gives to a column."""
+    """Solve the corrected model, and return its optimum under every column name in the papers."""
     if row.startswith("case"):  # the corrected model has no cases
         return {}
     best, base = solve(paper.stated(table, row), fixed_n(row)), solve(paper.stated(table, "base"))
@@ -148,6 +163,7 @@ def _corrected(paper: Paper, table: str, row: str) -> Numbers:
 
 
 def html(paper: str, tables: list[str], *, fold: bool) -> str:
+    """Format some of a paper's tables as HTML, with a folding box for each reading."""
     parts, boxes = [cells(paper, table) for table in tables], []
     for reading, (title, key) in _READINGS.items():
         if not any(reading in row for t in tables for row in readings(paper, t).values()):
@@ -171,7 +187,7 @@ def _key(numbers: pd.DataFrame) -> str:
 
 
 def unmatched(paper: str, tables: str) -> str:
-    """Every number that is not a match, beside the computed one, with a list for each table."""
+    """List each number that is not a match beside the computed one, in HTML, table by table."""
     numbers = audit(paper)
     left = numbers[numbers.table.str.contains(tables, regex=False) & ~numbers.verdict.isin(MATCHES)]
     lists = []
@@ -183,7 +199,11 @@ def unmatched(paper: str, tables: str) -> str:
 
 
 def _listed(cell: Mapping[Any, Any]) -> str:
-    """One line of such a list. Its reason leaves out how the recovered calculation works."""
+    """Format one unmatched number as a table row.
+
+    The audit's reason is shortened to the calculation's name, whether anything was fitted, and why
+    the number is no misprint.
+    """
     reason, printed = cell["reason"], cell["printed"]
     why = re.split(r" \(|;", reason)[0] + " (fitted)" * ("(fitted" in reason)
     why += "".join(re.findall(", but is no misprint[^;]*", reason))
@@ -200,13 +220,13 @@ def _listed(cell: Mapping[Any, Any]) -> str:
 
 
 def _name(cell: Mapping[Any, Any]) -> str:
-    """A name for a printed number, by which the site links its table and its evidence."""
+    """Return the identifier with which the site links a printed number to its evidence."""
     text = f"{cell['table']} {cell['row'].replace(' +', ' up').replace(' -', ' down')}"
     return re.sub(r"[^\w.]+", "-", normalize("NFKC", f"{text} {cell['column']}"))
 
 
 class _Grid:
-    """One reading of one table."""
+    """The HTML of one reading of one table."""
 
     def __init__(self, part: pd.DataFrame, reading: str) -> None:
         self.paper, self.table, self.reading = part.paper.iloc[0], part.table.iloc[0], reading
@@ -247,7 +267,7 @@ class _Grid:
         return parameter_names(self.paper, self.table).get(symbol, "")
 
     def _down(self, caption: str, groups: Mapping[str, list[str]]) -> str:
-        """A line for each row. Its label takes two columns if several parameters have several."""
+        """Lay out a line for each row. Labels take two columns if several parameters vary."""
         is_one_parameter = len(groups) == 1 and all(map(_setting, *groups.values()))
         is_grouped = len(groups) > 1 and all(len(rows) > 2 for rows in groups.values())
         if is_one_parameter:
@@ -269,7 +289,7 @@ class _Grid:
         return _table(caption, [*corner, *map(self._heading, self.columns)], bodies)
 
     def _across(self, caption: str, groups: Mapping[str, list[str]]) -> str:
-        """A line for each column of each parameter. In the middle is no change, a ratio of 1."""
+        """Lay out a line for each column of each parameter, with the base case in the middle."""
         bodies = []
         for symbol, labels in groups.items():
             lines = []
@@ -286,7 +306,7 @@ class _Grid:
         return _html.text(self.layout.headings.get(column, column))
 
     def _starred(self) -> str:
-        """The paper's starred row or, in a calculation, the one at which its cost turns."""
+        """Return the row that the paper stars or, in a calculation, an interior minimum of cost."""
         if self.reading == "printed" or not self.layout.starred:
             return self.layout.starred
         column = PAPERS[self.paper].value_column
@@ -294,7 +314,7 @@ class _Grid:
         return least if least in self.labels[1:-1] else ""
 
     def _places(self, column: str) -> int:
-        """The most decimals that the column is printed with, and enough for four digits."""
+        """Return a column's decimals: the most that are printed, and enough for four digits."""
         texts = [cell["printed"] for (_, c), cell in self.printed.items() if c == column]
         places = round(max(-log10(last_place(text)) for text in texts))
         size = median([abs(row.get(column, 0)) for row in self.numbers.values()])
@@ -323,13 +343,13 @@ def _symbol(label: str) -> str:
 
 
 def _setting(label: str) -> str:
-    """The "0.04" of "θ = 0.04", or the "+50%" of "A +50%". Other labels have none."""
+    """Return the "0.04" of "θ = 0.04" or the "+50%" of "A +50%", and "" for other labels."""
     rest = label.partition(" ")[2]
     return escape(rest.removeprefix("= ").replace("-", "−")) if rest[:1] in ("=", "+", "-") else ""
 
 
 def _marked(cell: Mapping[Any, Any]) -> str:
-    """A printed number, with the colour and the mark of its verdict."""
+    """Format a printed number as a cell, with the colour and the mark of its verdict."""
     verdict = cell["verdict"]
     why = ". ".join(filter(None, [f"{verdict}: {cell['reason']}", cell["refutation"]]))
     name = "" if verdict in MATCHES else f' data-marked="{_name(cell)}"'
@@ -338,7 +358,7 @@ def _marked(cell: Mapping[Any, Any]) -> str:
 
 
 def _body(lines: list[str], symbol: str) -> str:
-    """Some lines, after one cell for the parameter that they share, if that is given."""
+    """Group lines in a table body, with one heading for their parameter if ``symbol`` is given."""
     shared = f'<th scope="rowgroup" rowspan="{len(lines)}">{_html.symbol(symbol)}</th>'
     return f"<tbody><tr>{shared * bool(symbol)}{'</tr><tr>'.join(lines)}</tr></tbody>"
 

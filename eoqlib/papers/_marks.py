@@ -1,6 +1,6 @@
-"""How verdicts look in HTML: their marks and colours, and the boxes that hold marked tables.
+"""How verdicts are displayed: their marks and colours, and the result of ``check_table``.
 
-Each reading of a table is a folding box, and colours are inline, since JupyterLab drops styles and
+Each view of a table is a folding box, and colours are inline, since JupyterLab drops styles and
 scripts. The site turns the boxes into one switch.
 """
 
@@ -17,7 +17,7 @@ from eoqlib import _html
 from eoqlib.papers._verdicts import Judgement, is_count, last_place, significant_digits
 
 MARKS = {"reproduced": "", "recovered": "†", "close": "≈", "misprint": "‡", "unexplained": "?"}
-#: From the Okabe-Ito palette, as red, green and blue.
+#: These are colours of the Okabe-Ito palette, as red, green and blue.
 COLOURS = {
     "reproduced": (0, 158, 115),
     "recovered": (86, 180, 233),
@@ -31,26 +31,27 @@ _MEANINGS = {
     "misprint": "one slip, such as a digit, spoils the match",
     "unexplained": "neither close nor a misprint",
 }
-_LONG = 30  # rows. A longer table of several parameters is shown as a block for each.
+# A table of several parameters with more rows than this is shown as a block for each.
+_LONG = 30
 
 
 def tint(verdict: str) -> str:
-    """A style that is faint enough to read through, on a light page or a dark one."""
+    """Return a style attribute whose background is faint enough for a light page or a dark one."""
     return 'style="background-color:rgba({},{},{},0.22)"'.format(*COLOURS[verdict])
 
 
 def mark(verdict: str) -> str:
-    """What stands before a printed number, so that its verdict needs no colour."""
+    """Return the superscript before a printed number, which shows its verdict without colour."""
     return f"<sup>{MARKS[verdict]}\xa0</sup>" if MARKS[verdict] else ""
 
 
 def swatch(verdict: str) -> str:
-    """A verdict's mark and name on its colour, for a key."""
+    """Return a verdict's mark and name on its colour, for use in a key."""
     return f"<span {tint(verdict)}>{f'{MARKS[verdict]} {verdict}'.strip()}</span>"
 
 
 def beside(printed: str, computed: float) -> str:
-    """A computed number with one more digit than the printed one, or as a whole number."""
+    """Format a computed number with one more digit than the printed one, or as a whole number."""
     places = 0
     if not is_count(printed, computed):
         size = floor(log10(abs(computed))) if abs(computed) > 1e-9 else 0
@@ -64,7 +65,7 @@ def side_by_side(tables: Iterable[str]) -> str:
 
 
 def reading(title: str, key: str, tables: Iterable[str], notes: str = "", *, is_open: bool) -> str:
-    """One reading of some tables, with a key above them and any notes below."""
+    """Put one view of some tables in a folding box, with a key above and any notes below."""
     return (
         f'<details class="eoq-reading"{" open" * is_open}><summary>{title}</summary>'
         f'<p class="eoq-key">{key}</p>{side_by_side(tables)}'
@@ -74,7 +75,7 @@ def reading(title: str, key: str, tables: Iterable[str], notes: str = "", *, is_
 
 
 def check_as_text(printed: pd.DataFrame, computed: pd.DataFrame, found: Judgements) -> str:
-    """The printed table, with a mark and the computed number wherever the two do not match."""
+    """Format a checked table as text. Each mismatch has a mark and its computed number."""
     cells = [[""] * printed.shape[1] for _ in printed.index]
     for (i, j), (verdict, _) in found.items():
         cells[i][j] = text = str(printed.iat[i, j])
@@ -85,6 +86,7 @@ def check_as_text(printed: pd.DataFrame, computed: pd.DataFrame, found: Judgemen
 
 
 def check_as_html(printed: pd.DataFrame, computed: pd.DataFrame, found: Judgements) -> str:
+    """Format a checked table as HTML, first as printed and with marks, and then as computed."""
     texts, numbers = printed.to_numpy(object), computed.to_numpy(object)
 
     def as_printed(i: int, j: int) -> str:
@@ -130,7 +132,7 @@ def _label(label: object) -> str:
 
 
 def _tables(printed: pd.DataFrame, found: Judgements, show: Callable[[int, int], str]) -> list[str]:
-    """The table in the layout that it was given, with ``show`` for the content of each cell."""
+    """Lay out a table as it was given. ``show(i, j)`` returns the content of each cell."""
     has_levels = isinstance(printed.index, pd.MultiIndex)
     labels = [label if has_levels else (label,) for label in printed.index]
     names = ["" if name is None else name for name in printed.index.names]

@@ -17,42 +17,59 @@ from eoqlib.models._parameters import declared
 
 Numbers: TypeAlias = Mapping[str, float]
 Shown: TypeAlias = Mapping[str, str]
-#: How one printed number follows from the other printed numbers of its row.
+#: A function that derives one printed number from the other printed numbers of its row.
 Formula: TypeAlias = Callable[[Numbers], float]
-#: A change to every model that a row is computed from. The controls use it to spoil them.
+#: A function applied to every model that a row is computed from, by which a control perturbs them.
 Alter: TypeAlias = Callable[[Any], Any]
 M = TypeVar("M", bound=Model)
 
 
 @dataclass(frozen=True)
 class Row:
-    """One row of a paper's table, computed again. Both readings map columns to numbers."""
+    """One row of a paper's table, recomputed in two ways.
 
-    #: From the printed equations and stated parameters, taking nothing from the table.
+    Attributes
+    ----------
+    printed : mapping of str to float
+        The number in each column, from the printed equations and the stated parameters. Nothing is
+        taken from the table.
+    recovered : mapping of str to float
+        The number in each column, from the recovered calculation. A column that the calculation
+        only takes as input is left out.
+    how : str
+        How the recovered calculation differs from the printed equations.
+    last_place : mapping of str to float
+        One unit of the last decimal place, for each column that drops its trailing zeros.
+    fitted : mapping of str to str
+        What we fitted, for each column whose recovered number depends on a fit.
+    supplied : mapping of str to str
+        What we supplied, for each column where both calculations need something that the text
+        leaves out.
+    follows : mapping of str to callable
+        A formula for each column, besides T and t₁, that follows from other printed numbers.
+    refutation : str
+        The evidence that the row's printed n is not optimal, if there is any.
+    given : mapping of str to float
+        The numbers that the recovered calculation reads from the table.
+    note : str
+        A caveat that applies to this row's recovered numbers, but not to most rows.
+    """
+
     printed: Numbers
-    #: From the recovered calculation. A column that it only takes as input is left out.
     recovered: Numbers = field(default_factory=dict)
-    #: What the recovered calculation does differently.
     how: str = ""
-    #: The last place of the columns whose table drops trailing zeros.
     last_place: Numbers = field(default_factory=dict)
-    #: For each column whose recovered number rests on something that we fitted, what that is.
     fitted: Mapping[str, str] = field(default_factory=dict)
-    #: The same, for something that the text leaves out and both readings need.
     supplied: Mapping[str, str] = field(default_factory=dict)
-    #: The columns that follow from other printed numbers, besides T and t₁, and how they do.
     follows: Mapping[str, Formula] = field(default_factory=dict)
-    #: The evidence that the row's printed n is not the best, if there is any.
     refutation: str = ""
-    #: The numbers that the recovered calculation reads from the table, and does not find.
     given: Numbers = field(default_factory=dict)
-    #: What a reader must know about this row's recovered numbers, and about few other rows'.
     note: str = ""
 
 
 @dataclass(frozen=True)
 class Repeat:
-    """The formula of a number that is another row's, because what the row changes has no effect."""
+    """A constant formula, for a number on which its row's change of parameter has no effect."""
 
     number: float
 
@@ -62,7 +79,20 @@ class Repeat:
 
 @dataclass(frozen=True)
 class Policy:
-    """The optimum that a paper prints for one of its examples. k is None if it prints none."""
+    """The optimum that a paper prints for one of its examples.
+
+    Attributes
+    ----------
+    example : str
+        The example's name, as :func:`eoqlib.example` takes it.
+    n : int
+        The number of cycles.
+    k : float or None
+        The share of a cycle with stock (without stock, in Roy and Chaudhuri), or None if the paper
+        prints none.
+    value : str
+        The cost or profit, as it is printed.
+    """
 
     example: str
     n: int
@@ -72,47 +102,109 @@ class Policy:
 
 @dataclass(frozen=True)
 class Recovery:
-    """A calculation that we found by search, and what it took to find it.
+    """A description of a recovered calculation, and of the choices that it needs.
 
-    ``covers`` and ``fixed_by`` are conditions on the audit's columns, for ``DataFrame.query``.
+    Attributes
+    ----------
+    name : str
+        What the book calls the calculation.
+    choices : tuple of str
+        Each way in which it departs from the paper's equations and stated parameters.
+    covers : str
+        A condition on the audit's columns, for ``DataFrame.query``, which selects the printed
+        numbers that the calculation is offered for.
+    fixed_by : str
+        A condition that selects those of them that are needed to settle its choices. The
+        calculation predicts the others.
     """
 
     name: str
-    #: Each way in which it departs from the paper's equations and stated parameters.
     choices: tuple[str, ...]
-    #: The printed numbers that it is offered for.
     covers: str
-    #: Those of them that are needed to settle its choices. It predicts the others.
     fixed_by: str
 
 
 @dataclass(frozen=True)
 class Paper:
-    """A paper's entry in the audit."""
+    """A paper's entry in the audit: its printed numbers, and how to recompute them.
+
+    ``eoqlib.papers.PAPERS`` holds the five entries by name, and each paper's module has its own as
+    ``PAPER``.
+
+    Attributes
+    ----------
+    name : str
+        The name that :func:`eoqlib.audit` takes.
+    title : str
+        The name that figures show.
+    stated : callable
+        ``stated(table, row)`` returns the corrected model, with the parameters that the paper
+        states for that row.
+    recompute : callable
+        ``recompute(table, row, shown)`` returns a ``Row``, given the row's printed numbers. An
+        optional fourth argument is a function to apply to every model that it uses.
+    examples : mapping of str to str
+        For each example's name, the table whose row "optimum" holds its printed policy.
+    value_column : str
+        The column that holds the cost or profit.
+    recoveries : tuple of Recovery
+        The recovered calculations.
+
+    Examples
+    --------
+    >>> paper = eoqlib.papers.PAPERS["rajoria"]
+    >>> paper.title, paper.value_column
+    ('Rajoria, Saini and Chauhan', 'TC')
+    """
 
     name: str
     title: str
-    #: The corrected model with the parameters that the paper states for a table and a row.
     stated: Callable[[str, str], Model]
-    #: That row computed again, given its table, label and printed numbers, and optionally an Alter.
     recompute: Callable[..., Row]
-    #: For each example's name, the table whose row "optimum" holds its printed policy.
     examples: Mapping[str, str]
-    #: The column that holds the cost or profit.
     value_column: str
     recoveries: tuple[Recovery, ...] = ()
 
     def numbers(self) -> pd.DataFrame:
-        """Every result number, as a string exactly as printed: table, row, column, printed."""
+        """Return every result that the paper prints.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each number, with the columns ``table``, ``row``, ``column`` and
+            ``printed``. The last is text, exactly as it is printed.
+
+        Examples
+        --------
+        >>> eoqlib.papers.PAPERS["rajoria"].numbers().iloc[0].tolist()
+        ['Example', 'optimum', 'n', '18']
+        """
         return _read(self.name).copy()
 
     def table(self, name: str) -> pd.DataFrame:
-        """One table's numbers as text, in the form that :func:`eoqlib.check_table` takes.
+        """Return one printed table, in the form that :func:`eoqlib.check_table` takes.
 
-        If each row sets a parameter, the index holds that parameter's value, or its change in
-        percent. If the rows set several, the index starts with the parameter's name.
+        Parameters
+        ----------
+        name : str
+            The table's name, such as "Table 1" or "Example".
 
-        >>> eoqlib.papers.PAPERS["uthayakumar-geetha"].table("Table 3").loc["fresh_time"].TC.iloc[0]
+        Returns
+        -------
+        pandas.DataFrame
+            The numbers as text, exactly as they are printed. If each row sets a parameter, the
+            index holds that parameter's value, or its change in percent. If the rows set several
+            parameters, the index has the parameter's name as its first level.
+
+        Raises
+        ------
+        ValueError
+            If the paper has no such table. The message lists those that it has.
+
+        Examples
+        --------
+        >>> table = eoqlib.papers.PAPERS["uthayakumar-geetha"].table("Table 3")
+        >>> table.loc["fresh_time"].TC.iloc[0]
         '10981'
         """
         labels = list(self._cells(name).row.unique())
@@ -129,13 +221,40 @@ class Paper:
         return cells
 
     def shown(self, table: str, row: str) -> Shown:
-        """The numbers of one row, by column."""
+        """Return the printed numbers of one row.
+
+        Parameters
+        ----------
+        table, row : str
+            The table's name and the row's label, as in :meth:`numbers`.
+
+        Returns
+        -------
+        mapping of str to str
+            The text of each number, by column. It is empty if there is no such row.
+
+        Examples
+        --------
+        >>> eoqlib.papers.PAPERS["mehta-shah"].shown("Example", "optimum")
+        {'n': '56', 'T': '0.008', 'TC': '1034564.87'}
+        """
         numbers = self.numbers()
         cells = numbers[(numbers.table == table) & (numbers.row == row)]
         return dict(zip(cells.column, cells.printed, strict=True))
 
     def policies(self) -> list[Policy]:
-        """The printed optimum of each example."""
+        """Return the printed optimum of each of the paper's examples.
+
+        Returns
+        -------
+        list of Policy
+            Each has the attributes ``example``, ``n``, ``k`` and ``value``.
+
+        Examples
+        --------
+        >>> eoqlib.papers.PAPERS["rajoria"].policies()
+        [Policy(example='rajoria', n=18, k=0.551402, value='30861.20')]
+        """
         found = []
         for example, table in self.examples.items():
             shown = self.shown(table, "optimum")
@@ -153,7 +272,10 @@ def _read(name: str) -> pd.DataFrame:
 
 
 def _settings(labels: list[str], kind: type[Model]) -> "pd.Index[Any]":
-    """Row labels such as "θ = 0.04" and "A +50%" as names and numbers, if all are of that form."""
+    """Make an index of row labels.
+
+    If all are of the form "θ = 0.04" or "A +50%", they become parameters' names and numbers.
+    """
     words = [label.replace(" = ", " ").split() for label in labels]
     if not all(re.search(" = |%$", label) for label in labels):
         return pd.Index(labels, name="row")
@@ -171,7 +293,7 @@ def unchanged(model: M) -> M:
 
 
 def variant(model: M, row: str) -> M:
-    """The model that a row label describes: "θ = 0.04" or "A +50%". Others leave it unchanged."""
+    """Apply a row label such as "θ = 0.04" or "A +50%" to a model. Other labels change nothing."""
     symbol, *change = row.split()
     name = {p.symbol: name for name, p in declared(type(model)).items()}.get(symbol)
     if name is None:
@@ -182,12 +304,12 @@ def variant(model: M, row: str) -> M:
 
 
 def fixed_n(row: str) -> int | None:
-    """The n of a row labelled like "n = 12"."""
+    """Return the n of a row label such as "n = 12", or None for any other label."""
     return int(row[4:]) if row.startswith("n = ") else None
 
 
 def cheapest_k(cost: Callable[[Array, Array], Array], n: Array) -> tuple[Array, Array]:
-    """For each n, the k in [0, 1] that minimises cost(n, k), and that cost."""
+    """For each n, find the k in [0, 1] that minimises cost(n, k). Return both k and the cost."""
 
     def restrict(rows: Any) -> Callable[[Array], Array]:
         return lambda k: cost(n[rows], k)
@@ -201,7 +323,7 @@ def counts(n: Iterable[int]) -> Array:
 
 
 def best_row(table: pd.DataFrame, column: str, n: int | None = None) -> Numbers:
-    """The row of a table for one n or, without one, the row in which a column is least."""
+    """Return a table's row for the given n or, without one, the row that minimises a column."""
     at = table[column].argmin() if n is None else table.n.tolist().index(n)
     return {str(name): float(values.iloc[at]) for name, values in table.items()}
 
@@ -213,10 +335,10 @@ def percent_change(new: float, base: float) -> float:
 def refute(
     n: int, values: Mapping[int, float], column: str, *, matched: bool, maximise: bool = False
 ) -> str:
-    """A sentence that names the nearest n with a better value than the printed n, if any has one.
+    """Return a sentence that names the nearest n with a better value than the printed n, or "".
 
-    ``values`` come from the recovered calculation, and ``matched`` says whether that gives the
-    row's printed ``column``.
+    ``values`` come from the recovered calculation, and ``matched`` says whether that calculation
+    gives the row's printed ``column``.
     """
     sign = 1 if maximise else -1
     gains = {m: sign * (value - values[n]) for m, value in values.items()}

@@ -27,13 +27,13 @@ _ARROWS: dict[str, dict[str, Any]] = {
     "printed": {"color": RED, "ls": (0, (2, 1)), "lw": 1.3, "markerfacecolor": "none"},
     "corrected": {"color": BLUE, "ls": "-", "lw": 2},
 }
-_LANES = {"printed": -0.19, "corrected": 0.19}  # from the middle of a row
+_LANES = {"printed": -0.19, "corrected": 0.19}  # offsets from the middle of a row
 _HATCHES = {"recovered": "///", "close": "....", "misprint": "xxx", "unexplained": "\\\\\\"}
 
 
 @dataclass(frozen=True)
 class _Varied:
-    """What one column of a table does as one parameter is varied."""
+    """The values of one column of a table as one parameter is varied."""
 
     table: str
     symbol: str
@@ -74,14 +74,38 @@ def printed_and_corrected(
     relative: bool = False,
     ax: Where = None,
 ) -> None:
-    """One column of a paper's sensitivity tables, as printed and as corrected.
+    """Plot one column of a paper's sensitivity tables, as printed and as corrected.
 
-    Several parameters get a row each, on one scale, with the one that matters most at the top.
-    An arrow follows the column from the parameter's lowest setting to its highest. A single
-    parameter gets a curve for each table, and so does every parameter if ``ax`` is a list.
+    Several parameters get a row each, on one scale, with the one that matters most at the top. An
+    arrow follows the column from the parameter's lowest setting to its highest. A single parameter
+    gets a curve for each table, and so does every parameter if ``ax`` is a list.
 
-    With ``relative``, each number is its percentage change from the lowest setting. That compares
-    printed and corrected numbers whose sizes are far apart.
+    Parameters
+    ----------
+    paper : str
+        The paper's name, as :func:`eoqlib.audit` takes it.
+    tables : str or iterable of str
+        The names of the tables.
+    column : str
+        The column to plot.
+    relative : bool, default False
+        If True, plot each number's percentage change from the lowest setting. That compares printed
+        and corrected numbers whose sizes are far apart.
+    ax : Axes or list of Axes, optional
+        One Axes for each panel, or a single one to divide. By default, a new figure is made.
+
+    Raises
+    ------
+    ValueError
+        If there is no such paper or table.
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> ax = Figure().add_subplot()
+    >>> printed_and_corrected("rajoria", "Table 1", "TC", ax=ax)
+    >>> [line.get_label() for line in ax.lines]
+    ['corrected', 'printed']
     """
     names = [tables] if isinstance(tables, str) else tables
     parts = [part for table in names for part in _varied(paper, table, column, relative)]
@@ -143,7 +167,7 @@ def _rows_of_arrows(
 def _arrow(
     ax: Axes, numbers: "pd.Series[float]", y: float, style: dict[str, Any], label: str
 ) -> None:
-    """A line with a tick at each number, and a head at the last that points away from the first."""
+    """Draw a line with a tick at each number, and an arrowhead at the last."""
     x = numbers.dropna().to_numpy()
     if not x.size:
         return
@@ -154,7 +178,7 @@ def _arrow(
 
 
 def _row_name(part: _Varied, with_settings: bool) -> str:
-    """The parameter in words and as a symbol, in lines that leave room for arrows on a phone."""
+    """Label a parameter in words and as a symbol, in lines short enough for a phone."""
     if with_settings:
         lines = [*textwrap.wrap(part.name, 28), f"{part.symbol}: {part.settings}"]
     else:
@@ -163,7 +187,23 @@ def _row_name(part: _Varied, with_settings: bool) -> str:
 
 
 def verdicts(audit: pd.DataFrame, ax: Axes | None = None) -> None:
-    """How each paper's numbers divide among the verdicts, in the audit or in a part of it."""
+    """Plot the share of each paper's numbers that gets each verdict, as stacked bars.
+
+    Parameters
+    ----------
+    audit : pandas.DataFrame
+        The result of :func:`eoqlib.audit`, or some of its rows.
+    ax : Axes, optional
+        Where to draw. By default, a new figure is made.
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> ax = Figure().add_subplot()
+    >>> verdicts(eoqlib.audit("rajoria"), ax)
+    >>> ax.get_xlabel()
+    "share of the paper's printed results (%)"
+    """
     kind = "independent" if np.all(audit.get("independent", False)) else "printed"
     counts = pd.crosstab(audit.paper, audit.verdict)
     counts = counts.reindex(index=audit.paper.unique(), columns=VERDICTS, fill_value=0)

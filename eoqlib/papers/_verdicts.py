@@ -9,8 +9,8 @@ from typing import NamedTuple
 VERDICTS = ("reproduced", "recovered", "close", "misprint", "unexplained")
 MATCHES = VERDICTS[:2]  # the verdicts that need agreement to the last digit
 
-_CLOSE = 1e-3  # of the number itself
-_CLOSE_TO_SPAN = 0.1  # of the distance from the least number in its column to the greatest
+_CLOSE = 1e-3  # the tolerance for "close", as a share of the number
+_CLOSE_TO_SPAN = 0.1  # the tolerance for "close", as a share of the column's range
 _MIN_AGREEING_DIGITS = 4  # digits that must agree before a difference is called a misprint
 _UNPADDED = 5  # zeros after the decimal point, beyond this many significant digits, are padding
 
@@ -31,17 +31,26 @@ _PRINTED = re.compile(
 
 
 class Judgement(NamedTuple):
+    """A verdict on one printed number, with its grounds.
+
+    Attributes
+    ----------
+    verdict : str
+        One of ``VERDICTS``.
+    relation : str
+        A phrase such as "within 0.1% of", to be followed by the name of the calculation.
+    """
+
     verdict: str
-    #: How the printed number stands to a calculation, in words that its name can follow.
     relation: str
 
 
 def judge(printed: str, computed: float, *, place: float = inf, span: float = inf) -> Judgement:
-    """The first verdict whose rule holds.
+    """Return the first verdict whose rule holds.
 
-    ``place`` is the last place of a column that drops trailing zeros, so that its "0.1" is read as
-    0.100000. ``span`` is how much the number's column varies: where that is little, being near a
-    number proves little.
+    ``place`` is the last decimal place of a column that drops trailing zeros: with 1e-6, "0.1" is
+    read as 0.100000. ``span`` is the range of the number's column. Where the range is small, being
+    near a number is weak evidence.
     """
     if matches(printed, computed, place):
         return Judgement("reproduced", "given by")
@@ -54,10 +63,10 @@ def judge(printed: str, computed: float, *, place: float = inf, span: float = in
 
 
 def matches(printed: str, computed: float, place: float | None = None) -> bool:
-    """Whether two numbers agree to one unit of the last printed digit.
+    """Return whether two numbers agree to one unit of the last printed digit.
 
-    In a number of one or two digits that unit is over 1%, so it must be what rounding gives. Two
-    whole numbers, such as two counts of cycles, must be equal.
+    In a number of one or two digits that unit is over 1%, so the printed number must be what
+    rounding gives. Two whole numbers, such as two counts of cycles, must be equal.
     """
     number, unit = parse(printed), min(last_place(printed), place or inf)
     if unit == 1 and is_count(printed, computed):
@@ -67,19 +76,19 @@ def matches(printed: str, computed: float, place: float | None = None) -> bool:
 
 
 def is_count(printed: str, computed: float) -> bool:
-    """Whether both are whole numbers, apart from the rounding error of a computer's arithmetic."""
+    """Return whether both numbers are whole, apart from floating-point error."""
     is_whole = isfinite(computed) and isclose(computed, round(computed), abs_tol=1e-6, rel_tol=0)
     return is_whole and "." not in printed
 
 
 def is_number(printed: str) -> bool:
-    """Whether this is a number as papers print them, with any star or percent sign after it."""
+    """Return whether the text is a number as papers print them, with any star or percent sign."""
     return bool(_PRINTED.fullmatch(printed.strip()))
 
 
 @lru_cache(maxsize=4096)
 def _read(printed: str) -> tuple[str, int]:
-    """The sign, digits and decimal point in their plainest form, and the power of ten."""
+    """Split a printed number into a plain signed decimal and a power of ten."""
     parts = _PRINTED.fullmatch(printed.strip())
     if not parts:
         raise ValueError(f"cannot read {printed!r} as a number")
@@ -89,7 +98,10 @@ def _read(printed: str) -> tuple[str, int]:
 
 
 def parse(printed: str) -> float:
-    """The number, or NaN, which matches nothing, if its decimal point is missing ("0 9412")."""
+    """Convert a printed number to a float.
+
+    A number whose decimal point is missing, such as "0 9412", becomes NaN, which matches nothing.
+    """
     plain, power = _read(printed)
     return float(f"{plain}e{power}") if re.fullmatch(r"-?(0|[1-9]\d*)(\.\d+)?", plain) else nan
 
@@ -101,7 +113,7 @@ def _unpadded(plain: str) -> str:
 
 
 def last_place(printed: str) -> float:
-    """One unit of the last significant digit."""
+    """Return one unit of the last significant digit of a printed number."""
     plain, power = _read(printed)
     return 10.0 ** (power - len(_unpadded(plain).partition(".")[2]))
 
@@ -115,14 +127,14 @@ def _digits(text: str) -> str:
 
 
 def _misprint(printed: str, computed: float, span: float) -> str:
-    """The one slip that turns the computed number into the printed one, if there is one."""
+    """Name the single typing error that turns the computed number into the printed one, if any."""
     text, power = _read(printed)
     shown, number = _digits(_unpadded(text)), parse(printed)
     if len(shown) < _MIN_AGREEING_DIGITS or computed == 0:
         return ""
     exact = Decimal(abs(computed))
     leading = exact.scaleb(len(shown) - 1 - exact.adjusted())
-    candidates = {str(int(leading)), str(round(leading))}  # cut short, or rounded
+    candidates = {str(int(leading)), str(round(leading))}  # truncated, or rounded
     same_sign = text.startswith("-") == (computed < 0)
     same_scale = isfinite(number) and Decimal(text).adjusted() + power == exact.adjusted()
     if abs(int(shown) - leading) <= 1 and same_sign != same_scale:

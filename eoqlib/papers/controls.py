@@ -1,7 +1,6 @@
-"""Tests of the audit itself: how often a verdict comes by chance, and what a search can fake.
+"""Tests of the audit itself: how often a match comes by chance, or from overfitting.
 
-``wrong_parameters`` and ``shuffled`` are audits that ought to fail. Each returns the first eight
-columns of :func:`eoqlib.audit`, and ``independent``.
+``wrong_parameters`` and ``shuffled`` are negative controls, that is, audits that ought to fail.
 """
 
 import numpy as np
@@ -14,8 +13,22 @@ from eoqlib.papers._verdicts import MATCHES, last_place, parse
 
 
 def wrong_parameters() -> pd.DataFrame:
-    """The audit of models whose order and holding costs are 1.3 times the stated ones, and whose
-    shortage costs are the stated ones divided by 1.3."""
+    """Audit the papers with deliberately wrong parameters.
+
+    The order and holding costs are 1.3 times the stated ones, and the shortage costs are the stated
+    ones divided by 1.3.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The first eight columns of :func:`eoqlib.audit`, and ``independent``.
+
+    Examples
+    --------
+    >>> control = wrong_parameters().query("paper == 'rajoria' and column == 'TC'")
+    >>> int((control.verdict == "reproduced").sum())
+    0
+    """
     tables = [
         judged(paper, paper.numbers(), recomputed(name, _perturbed))
         for name, paper in PAPERS.items()
@@ -34,9 +47,25 @@ def _perturbed(model: Model) -> Model:
 
 
 def shuffled(seed: int = 0) -> pd.DataFrame:
-    """The audit after every printed number has moved at random to another row of its column.
+    """Audit the papers after moving each printed number at random to another row of its column.
 
-    A number that is alone in its column has nowhere to go, and is left out.
+    A number that is alone in its column cannot move, and is left out.
+
+    Parameters
+    ----------
+    seed : int, default 0
+        The seed of the random permutations.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The first eight columns of :func:`eoqlib.audit`, and ``independent``.
+
+    Examples
+    --------
+    >>> control = shuffled().query("paper == 'rajoria' and column == 'TC'")
+    >>> int((control.verdict == "reproduced").sum())
+    0
     """
     random, tables = np.random.default_rng(seed), []
     for name, paper in PAPERS.items():
@@ -52,11 +81,26 @@ def shuffled(seed: int = 0) -> pd.DataFrame:
 
 
 def held_out(*papers: str) -> pd.DataFrame:
-    """For each recovered calculation, or those of some papers: what settles it, and what it gives.
+    """Count how many results each recovered calculation gives that it was not fitted to.
 
-    ``choices`` counts its departures from the paper, and ``fixed_by`` the printed numbers that
-    settle them. ``tested_on`` counts the other independent results that it is offered for, leaving
-    out any that the paper's equations give too. ``matched`` counts those that it gives.
+    Parameters
+    ----------
+    *papers : str
+        The papers' names, as :func:`eoqlib.audit` takes them. By default, all five are used.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each ``paper`` and ``calculation``. ``choices`` counts its departures from the
+        paper, and ``fixed_by`` the printed numbers that settle them. ``tested_on`` counts the other
+        independent results that it is offered for, leaving out any that the paper's equations give
+        too. ``matched`` counts those of them that it gives.
+
+    Examples
+    --------
+    >>> held_out("uthayakumar-geetha")[["choices", "tested_on", "matched"]]
+       choices  tested_on  matched
+    0        2        190      181
     """
     rows = []
     for name in papers or PAPERS:
@@ -78,9 +122,24 @@ def held_out(*papers: str) -> pd.DataFrame:
 
 
 def errors(numbers: pd.DataFrame) -> "pd.Series[float]":
-    """For some of the audit's rows, the computed size less the printed, in units of the last digit.
+    """Measure the errors of some of the audit's rows, in units of the last printed digit.
 
-    Rounding gives an error of at most a half, and cutting short gives one from 0 to 1.
+    Parameters
+    ----------
+    numbers : pandas.DataFrame
+        Rows of :func:`eoqlib.audit`.
+
+    Returns
+    -------
+    pandas.Series
+        The magnitude of each computed number less that of the printed one. Rounding gives an error
+        of at most a half, and truncation gives one from 0 to 1.
+
+    Examples
+    --------
+    >>> numbers = eoqlib.audit("rajoria").query("table == 'Example' and column == 'T'")
+    >>> errors(numbers).round(2).tolist()
+    [-0.44]
     """
     printed = numbers.printed
     return (numbers.computed.abs() - printed.map(parse).abs()) / printed.map(last_place)

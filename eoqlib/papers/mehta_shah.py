@@ -1,4 +1,7 @@
-"""Mehta and Shah. Running totals of purchase cost, never reset, give most of the printed costs."""
+"""Mehta and Shah: the printed equations, and the calculation that gives most printed costs.
+
+That calculation keeps running totals of the purchase cost, which carry over from one n to the next.
+"""
 
 from array import array
 from collections.abc import Iterable
@@ -25,18 +28,18 @@ from eoqlib.papers._paper import (
     variant,
 )
 
-#: Added to every recovered total. It is fitted to the tables, and its origin is unknown.
+#: This is added to every recovered total. It is fitted to the tables, and its origin is unknown.
 FITTED_CONSTANT = 4.852
 
 
 def _ordering(model: MehtaShah, n: Values) -> Array:
-    """(3)."""
+    """Evaluate the total ordering cost (3)."""
     R1 = model._net_rates[0]
     return model.order_cost * line(-R1, model.horizon) / line(-R1, model.horizon / n)
 
 
 def _purchases(model: MehtaShah, start: Values, T: Values, k: Values) -> Array:
-    """The paper's P for the cycle that begins at ``start``. Stock spoils from time 0."""
+    """Evaluate the purchase cost P of the cycle from ``start``. Deterioration runs from time 0."""
     b, theta, R2 = model.demand_growth, model.deterioration_rate, model._net_rates[1]
     stock = np.exp((theta + b - R2) * start) * line(theta + b, k * T)
     backlog = np.exp(b * (start + k * T) - R2 * (start + T)) * line(b, (1 - k) * T)
@@ -44,7 +47,30 @@ def _purchases(model: MehtaShah, start: Values, T: Values, k: Values) -> Array:
 
 
 def printed_cost(model: MehtaShah, n: Values, k: Values) -> Array:
-    """(5), from the integrals of (1) to (4). Each sum over j is a geometric series."""
+    """Evaluate the total cost (5), from the integrals of (1) to (4).
+
+    Each sum over the cycles is evaluated as a geometric series.
+
+    Parameters
+    ----------
+    model : MehtaShah
+        The parameters.
+    n : int or array_like
+        The number of cycles.
+    k : float or array_like
+        The share of each cycle with stock.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        The present value of the total cost.
+
+    Examples
+    --------
+    >>> model = eoqlib.example("mehta-shah")
+    >>> round(float(printed_cost(model, 2, 0.5)))
+    706
+    """
     a, b, theta = model.base_demand, model.demand_growth, model.deterioration_rate
     (_, R2), T = model._net_rates, model.horizon / np.asarray(n)
     last, x, y = model.horizon - T, k * T, (1 - k) * T
@@ -64,14 +90,53 @@ def printed_cost(model: MehtaShah, n: Values, k: Values) -> Array:
 
 
 def printed_table(model: MehtaShah, n: Iterable[int] = range(1, 81)) -> pd.DataFrame:
-    """For each n, the K that minimises (5)."""
+    """Minimise the printed cost (5) over K, for each number of cycles.
+
+    Parameters
+    ----------
+    model : MehtaShah
+        The parameters.
+    n : iterable of int, default 1 to 80
+        The numbers of cycles to tabulate.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each ``n``, with the in-stock share ``k`` (the paper's K), the cycle length
+        ``T`` and the total cost ``TC``.
+
+    Examples
+    --------
+    >>> model = eoqlib.example("mehta-shah")
+    >>> printed_table(model, [1, 2, 3]).TC.round().tolist()
+    [624.0, 706.0, 799.0]
+    """
     m = counts(n)
     k, cost = cheapest_k(lambda n, k: printed_cost(model, n, k), m)
     return pd.DataFrame({"n": m, "k": k, "T": model.horizon / m, "TC": cost})
 
 
 def printed_roots(model: MehtaShah, n: int) -> Array:
-    """The real roots of the paper's XK² + YK + Z, with X, Y and Z as printed."""
+    """Solve the paper's quadratic XK² + YK + Z = 0, with X, Y and Z as printed.
+
+    Parameters
+    ----------
+    model : MehtaShah
+        The parameters.
+    n : int
+        The number of cycles.
+
+    Returns
+    -------
+    numpy.ndarray
+        The real roots, which need not lie between 0 and 1.
+
+    Examples
+    --------
+    >>> model = eoqlib.example("mehta-shah")
+    >>> np.sort(printed_roots(model, 2)).round(3).tolist()
+    [0.332, 126.055]
+    """
     b, depletion, T = (
         model.demand_growth,
         model.demand_growth + model.deterioration_rate,
@@ -79,7 +144,7 @@ def printed_roots(model: MehtaShah, n: int) -> Array:
     )
     (_, R2), t = model._net_rates, np.arange(n - 1) * T  # t = (j - 1)T
     early, late = model.unit_cost * np.exp(-R2 * t), model.unit_cost * np.exp(-R2 * (t + T))
-    X = Y = Z = 0 * t  # each without its common factor aT
+    X = Y = Z = 0 * t  # their common factor aT is left out
     for R, c1, c2 in model._cost_classes:
         u, v = depletion - R, b - R
         X = X + T**2 * (
@@ -98,13 +163,44 @@ def printed_roots(model: MehtaShah, n: int) -> Array:
 
 
 def recovered_table(model: MehtaShah, up_to: int, *, single: bool = True) -> pd.DataFrame:
-    """Ordering cost plus two totals that run on from one n to the next, for n = 2, ..., up_to.
+    r"""Tabulate the running totals that give most of the paper's printed costs.
 
-    The totals are kept in single precision unless ``single`` is False. The tables' TC is this
-    TC plus :data:`FITTED_CONSTANT`.
+    The cost of n cycles is the ordering cost (3) plus two totals of purchase costs, which carry
+    over from each n to the next:
+
+    .. math::
+
+        TC_n = {} & O_n + \sum_{i=2}^{n} \sum_{j=1}^{i-1} \sum_K \\
+        & 2 \, [P_{ij}(K) + P_{ii}(1)].
+
+    Here :math:`O_n` is the ordering cost, :math:`P_{ij}(K)` is the purchase cost of cycle j out of
+    i, and K takes the values 0, 0.1, ..., 0.9. Holding and shortage costs do not enter. The paper's
+    tables are matched by this cost plus ``FITTED_CONSTANT``, which is 4.852.
+
+    Parameters
+    ----------
+    model : MehtaShah
+        The parameters.
+    up_to : int
+        The largest number of cycles. The table starts at n = 2.
+    single : bool, default True
+        If True, keep the totals in single precision, as the match needs. If False, keep them in
+        double precision.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each ``n``, with the cycle length ``T`` and the cost ``TC``.
+
+    Examples
+    --------
+    >>> from eoqlib.papers.mehta_shah import FITTED_CONSTANT, recovered_table
+    >>> table = recovered_table(eoqlib.example("mehta-shah"), up_to=56)
+    >>> round(float(table.TC.iloc[-1]) + FITTED_CONSTANT)
+    1034565
     """
-    totals = array("f" if single else "d", [0, 0])  # storing into it rounds
-    trial_k = np.tile(np.arange(10) / 10, 2)  # K = 0, 0.1, ..., 0.9, once for each m
+    totals = array("f" if single else "d", [0, 0])  # each assignment rounds to this precision
+    trial_k = np.tile(np.arange(10) / 10, 2)  # K = 0, 0.1, ..., 0.9, once for each class of cost
     rows = []
     for n in range(2, up_to + 1):
         T = model.horizon / n
@@ -124,7 +220,7 @@ def _stated(table: str, row: str) -> MehtaShah:
 
 
 def _refutation(model: MehtaShah, n: int) -> str:
-    """The evidence against an n whose orders alone cost more than a whole plan with one order."""
+    """Return the evidence against an n whose orders alone cost more than a whole one-cycle plan."""
     orders, one_cycle = _ordering(model, n), printed_cost(model, 1, 1)
     if orders <= one_cycle:
         return ""

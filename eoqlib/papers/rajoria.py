@@ -1,4 +1,7 @@
-"""Rajoria, Saini and Chauhan. The printed equations give Table 1; the rest needs γ = 2."""
+"""Rajoria, Saini and Chauhan: the printed equations, and the paper's entry in the audit.
+
+With the stated parameters the equations give Table 1. The example and Table 3 need γ = 2.
+"""
 
 from collections.abc import Iterable
 from functools import cache
@@ -27,7 +30,7 @@ from eoqlib.papers._paper import (
 
 
 def _cycle(model: Rajoria, n: Values, k: Values) -> tuple[Array, Array]:
-    """The lot (16) and the first cycle's cost (11)."""
+    """Return the order quantity (16) and the cost of the first cycle (11)."""
     delta, R = model.impatience, model.net_discount_rate
     T = model.horizon / np.asarray(n)
     x = k * T
@@ -35,7 +38,7 @@ def _cycle(model: Rajoria, n: Values, k: Values) -> tuple[Array, Array]:
     rule = Gauss(T - x, (delta + abs(R)) * T)
     t = x + rule.t
     demand = model.base_demand + model.demand_trend * t
-    waiting = demand * np.exp(-delta * t)  # by the time since the cycle began
+    waiting = demand * np.exp(-delta * t)  # t is the time since the cycle began
     backlog = rule.total(waiting)
     return opening + backlog, (
         model.order_cost
@@ -47,14 +50,70 @@ def _cycle(model: Rajoria, n: Values, k: Values) -> tuple[Array, Array]:
 
 
 def printed_cost(model: Rajoria, n: Values, k: Values) -> Array:
-    """(12), summed over all n cycles, with the closing order subtracted as printed."""
+    """Evaluate the total cost (12), summed over all n cycles.
+
+    The closing order is subtracted, as printed.
+
+    Parameters
+    ----------
+    model : Rajoria
+        The parameters.
+    n : int or array_like
+        The number of cycles.
+    k : float or array_like
+        The share of each cycle with stock.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        The present value of the total cost.
+
+    Examples
+    --------
+    >>> round(float(printed_cost(eoqlib.example("rajoria"), 18, 0.551402)), 1)
+    30837.7
+    """
     R, H = model.net_discount_rate, model.horizon
     discount_sum = line(-R, H) / line(-R, H / n)
     return _cycle(model, n, k)[1] * discount_sum - model.order_cost * np.exp(-R * H)
 
 
 def printed_table(model: Rajoria, n: Iterable[int] = range(1, 41)) -> pd.DataFrame:
-    """For each n, the k that minimises the paper's (12), with the columns of its Table 1."""
+    r"""Minimise the paper's total cost (12) over k, for each number of cycles.
+
+    With the stated parameters, this gives nearly all of the paper's Table 1. The cost is
+
+    .. math::
+
+        TC = C_1 \frac{1 - e^{-RH}}{1 - e^{-RT}} - A e^{-RH},
+
+    where :math:`C_1` is the first cycle's cost (11), H is the planning horizon, T = H/n is the
+    cycle length, R is the net discount rate and A is the order cost. The last term, for the closing
+    order, is subtracted as printed.
+
+    Parameters
+    ----------
+    model : Rajoria
+        The parameters.
+    n : iterable of int, default 1 to 40
+        The numbers of cycles to tabulate.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each ``n``, with the in-stock share ``k``, the cycle length ``T``, the time
+        ``t₁`` at which stock runs out, the order quantity ``Q`` and the total cost ``TC``.
+
+    Examples
+    --------
+    >>> from eoqlib.papers.rajoria import printed_table
+    >>> table = printed_table(eoqlib.example("rajoria"), [17, 18, 19])
+    >>> table[["n", "k", "TC"]].round({"k": 4, "TC": 1})
+        n       k       TC
+    0  17  0.5478  30842.1
+    1  18  0.5514  30837.7
+    2  19  0.5546  30846.3
+    """
     m = counts(n)
     k, cost = cheapest_k(lambda n, k: printed_cost(model, n, k), m)
     T = model.horizon / m

@@ -1,4 +1,7 @@
-"""Roy and Chaudhuri. One cycle's cost at k = 0, and a Newton-like step, give most of the tables."""
+"""Roy and Chaudhuri: the printed equations, and the calculations that give most of the tables.
+
+Those are one cycle's cost at k = 0, and a Newton-like step for k.
+"""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -35,26 +38,47 @@ from eoqlib.papers._verdicts import matches
 
 
 def _powers(model: RoyChaudhuri) -> tuple[float, float, float]:
-    """β, g and W: stock that lasts for x opens at W·x^g."""
+    """Return β, g and W, such that stock which lasts for a time x starts at the level W·x^g."""
     beta = model.stock_elasticity
     g = 1 / (1 - beta)
     return beta, g, (model.demand_scale * (1 - beta)) ** g
 
 
 def _stock_integral(model: RoyChaudhuri, R: float, x: Values) -> Values:
-    """The three-term series of Appendix I."""
+    """Integrate the inventory level, valued at the cycle's end, by Appendix I's series."""
     beta, g, W = _powers(model)
     second, third = 1 / ((2 - beta) * (3 - 2 * beta)), 1 / (2 * (3 - 2 * beta) * (4 - 3 * beta))
     return W * (1 - beta) * x ** (g + 1) * (1 / (2 - beta) + second * R * x + third * (R * x) ** 2)
 
 
 def _discount_sum(model: RoyChaudhuri, R: float, T: Values) -> Array:
-    """Σ exp(-R(j - 1)T) over the cycles."""
+    """Sum the discount factor exp(-R(j - 1)T) over the cycles j."""
     return line(-R, model.horizon) / line(-R, T)
 
 
 def printed_cost(model: RoyChaudhuri, n: Values, k: Values) -> Array:
-    """(10), with R₂ in the purchase term as Appendix II has it."""
+    """Evaluate the total cost (10), with R₂ in the purchase term as in Appendix II.
+
+    Parameters
+    ----------
+    model : RoyChaudhuri
+        The parameters.
+    n : int or array_like
+        The number of cycles.
+    k : float or array_like
+        The share of each cycle without stock.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        The present value of the total cost.
+
+    Examples
+    --------
+    >>> model = eoqlib.example("roy-chaudhuri")
+    >>> round(float(printed_cost(model, 6, 0.4)), 2)
+    1038.64
+    """
     (_, g, W), (R1, R2), D = _powers(model), model._net_rates, model.shortage_demand
     T = model.horizon / np.asarray(n)
     y, x = k * T, (1 - k) * T
@@ -69,7 +93,27 @@ def printed_cost(model: RoyChaudhuri, n: Values, k: Values) -> Array:
 
 
 def printed_table(model: RoyChaudhuri, n: Iterable[int] = range(1, 41)) -> pd.DataFrame:
-    """For each n, the k that minimises (10), with the lot size Q and Lemma 2's F."""
+    """Minimise the printed cost (10) over k, for each number of cycles.
+
+    Parameters
+    ----------
+    model : RoyChaudhuri
+        The parameters.
+    n : iterable of int, default 1 to 40
+        The numbers of cycles to tabulate.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each ``n``, with the shortage share ``k``, the cycle length ``T``, the order
+        quantity ``Q``, the total cost ``C`` and Lemma 2's ``F``.
+
+    Examples
+    --------
+    >>> model = eoqlib.example("roy-chaudhuri")
+    >>> printed_table(model, [6]).k.round(4).tolist()
+    [0.4039]
+    """
     m = counts(n)
     k, cost = cheapest_k(lambda n, k: printed_cost(model, n, k), m)
     T = model.horizon / m
@@ -79,7 +123,28 @@ def printed_table(model: RoyChaudhuri, n: Iterable[int] = range(1, 41)) -> pd.Da
 
 
 def lemma_2(model: RoyChaudhuri, T: Values, k: Values) -> Values:
-    """The paper's F, as printed."""
+    """Evaluate Lemma 2's F, as printed.
+
+    Parameters
+    ----------
+    model : RoyChaudhuri
+        The parameters.
+    T : float or array_like
+        The cycle length.
+    k : float or array_like
+        The share of each cycle without stock.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        The value of F.
+
+    Examples
+    --------
+    >>> model = eoqlib.example("roy-chaudhuri")
+    >>> round(lemma_2(model, 0.833, 0.77139), 2)
+    13.8
+    """
     (beta, g, W), R2, D = _powers(model), model._net_rates[1], model.shortage_demand
     x = (1 - k) * T
     stock_terms = R2 * g + beta * g**2 * x**-g + R2**2 * x**g + R2 * g * x ** (beta * g)
@@ -87,7 +152,39 @@ def lemma_2(model: RoyChaudhuri, T: Values, k: Values) -> Values:
 
 
 def recovered_cost(model: RoyChaudhuri, n: Values) -> Array:
-    """The paper's (10) with k = 0, no inflation, and each sum over j replaced by its term j = 0."""
+    r"""Evaluate the calculation that gives most of the paper's printed costs.
+
+    It is the paper's (10) with k = 0, no inflation, and each sum over the cycles j replaced by its
+    term j = 0:
+
+    .. math::
+
+        C = {} & (c_{11} + c_{12}) S + p W T^g e^{rT} \\
+        & + A \frac{1 - e^{-rH}}{1 - e^{-rT}}.
+
+    Here H is the planning horizon, T = H/n is the cycle length and r is the discount rate. A is the
+    order cost, p the unit cost, and :math:`c_{11}` and :math:`c_{12}` the holding costs.
+    :math:`W T^g` is the stock that lasts for a whole cycle, and S is Appendix I's series for the
+    integral of the inventory level, valued at the end of the cycle.
+
+    Parameters
+    ----------
+    model : RoyChaudhuri
+        The parameters. The inflation rates and the shortage costs have no effect.
+    n : int or array_like
+        The number of cycles.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        The cost C for each n.
+
+    Examples
+    --------
+    >>> from eoqlib.papers.roy_chaudhuri import recovered_cost
+    >>> round(float(recovered_cost(eoqlib.example("roy-chaudhuri"), 12)), 2)
+    277.02
+    """
     (_, g, W), r, T = _powers(model), model.discount_rate, model.horizon / n
     holding = model.internal_holding_cost + model.external_holding_cost
     ordering = model.order_cost * np.expm1(-r * model.horizon) / np.expm1(-r * T)
@@ -101,10 +198,42 @@ def recovered_cost(model: RoyChaudhuri, n: Values) -> Array:
 def recovered_k(
     model: RoyChaudhuri, n: Values, *, start: float = 0.1, power: bool = False, c22: bool = False
 ) -> Array:
-    """A step like Newton's from ``start``, but with both derivatives taken at k = 0.
+    r"""Evaluate the Newton-like step that gives most of the paper's printed values of k.
 
-    The tables need the product T·(g + 2) where the power T^(g + 2) belongs, and no c₂₂.
-    ``power`` and ``c22`` put those back, to show that the match depends on both.
+    The paper solves its first-order condition (11). This takes a single step from :math:`k_0`, with
+    both derivatives evaluated at k = 0:
+
+    .. math::
+
+        k = k_0 - \frac{C'(0)}{C''(0)}.
+
+    C is the cost of one cycle and one order, without inflation. The tables need two more changes:
+    the product T·(g + 2) where (11) has the power T^(g + 2), with g = 1/(1 − β), and no external
+    shortage cost c₂₂. The options undo these, to show that the match depends on both.
+
+    Parameters
+    ----------
+    model : RoyChaudhuri
+        The parameters. The inflation rates have no effect.
+    n : int or array_like
+        The number of cycles.
+    start : float, default 0.1
+        The starting point :math:`k_0`. The default is fitted to the tables.
+    power : bool, default False
+        If True, use the power in place of the product.
+    c22 : bool, default False
+        If True, include the external shortage cost.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        The share k of each cycle without stock. It is not confined to [0, 1].
+
+    Examples
+    --------
+    >>> from eoqlib.papers.roy_chaudhuri import recovered_k
+    >>> round(float(recovered_k(eoqlib.example("roy-chaudhuri"), 12)), 5)
+    0.77139
     """
     (beta, g, W), r, T = _powers(model), model.discount_rate, model.horizon / n
     A, p, D = model.order_cost, model.unit_cost, model.shortage_demand
@@ -124,7 +253,28 @@ def recovered_k(
 
 
 def recovered_quantity(model: RoyChaudhuri, T: Values, k: Values) -> Values:
-    """Table I's Q: the area under (4) and (5), in unit-years, which is not a lot size."""
+    """Evaluate the area under (4) and (5), which gives Table I's Q.
+
+    Parameters
+    ----------
+    model : RoyChaudhuri
+        The parameters.
+    T : float or array_like
+        The cycle length.
+    k : float or array_like
+        The share of each cycle without stock.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        The area. It is in unit-years, so it is not an order quantity.
+
+    Examples
+    --------
+    >>> model = eoqlib.example("roy-chaudhuri")
+    >>> round(recovered_quantity(model, 0.833, 0.77139), 2)
+    7.14
+    """
     _, g, W = _powers(model)
     return model.shortage_demand * T**2 * (k - k**2 / 2) + W * ((1 - k) * T) ** (g + 1) / (g + 1)
 
@@ -165,7 +315,7 @@ def _recompute(table: str, row: str, shown: Shown, alter: Alter = unchanged) -> 
 
 
 def _example_row(model: RoyChaudhuri, n: int | None, shown: Shown) -> Row:
-    """A row of Table I or, without an n, the example's optimum."""
+    """Recompute a row of Table I or, if n is None, the example's optimum."""
     printed, costs = best_row(_table(model), "C", n), _recovered_costs(model)
     fitted = _FITTED if n else {**_FITTED, "T": _ZEROS}  # the optimum's T is that of its n
     n = n or min(costs, key=costs.__getitem__)
@@ -183,7 +333,7 @@ def _example_row(model: RoyChaudhuri, n: int | None, shown: Shown) -> Row:
 
 
 def _changed_row(model: RoyChaudhuri, base: RoyChaudhuri, shown: Shown) -> Row:
-    """A row of Table II."""
+    """Recompute a row of Table II."""
     printed, costs = best_row(_table(model), "C"), _recovered_costs(model)
     n, implied = int(shown["n"]), round(model.horizon / float(shown["T"]))
     changes = _changes(costs[implied], min(_recovered_costs(base).values()))
@@ -203,7 +353,7 @@ def _changed_row(model: RoyChaudhuri, base: RoyChaudhuri, shown: Shown) -> Row:
 
 
 def _from_table_1(model: RoyChaudhuri, base: RoyChaudhuri, n: int) -> dict[str, Formula]:
-    """The columns of a row of Table II that Table I already holds.
+    """Return formulas for the columns of a row of Table II that follow from Table I.
 
     They are those on which the row's parameter has no effect in the recovered calculation, whether
     or not the printed number matches. The horizon affects k only through T.
@@ -221,9 +371,9 @@ def _from_table_1(model: RoyChaudhuri, base: RoyChaudhuri, n: int) -> dict[str, 
 
 
 def _refutation(model: RoyChaudhuri, n: int, *, matched: bool) -> str:
-    """The evidence against an n that is the best under none of the three readings.
+    """Return the evidence against an n that is optimal under none of the three calculations.
 
-    The recovered cost alone will not do: it is so far from the true cost that it also rejects the
+    The recovered cost is not enough alone: it is so far from the true cost that it also rejects the
     true optimum.
     """
     rival = refute(n, _recovered_costs(model), "% change", matched=matched)

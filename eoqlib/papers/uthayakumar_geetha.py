@@ -1,4 +1,7 @@
-"""Uthayakumar and Geetha. Subtracting the closing order, with a first-order k, gives the tables."""
+"""Uthayakumar and Geetha: the printed equations, and the calculation that gives the tables.
+
+That calculation takes k from a first-order approximation, and subtracts the closing order.
+"""
 
 from collections.abc import Callable, Iterable
 from dataclasses import astuple
@@ -28,7 +31,22 @@ from eoqlib.papers._paper import (
 
 
 def check_divisors(model: UthayakumarGeetha) -> None:
-    """Refuse rates at which the paper's closed forms divide by zero, or lose their digits."""
+    """Refuse rates at which the paper's closed forms divide by zero or lose their precision.
+
+    Parameters
+    ----------
+    model : UthayakumarGeetha
+        The parameters.
+
+    Raises
+    ------
+    ValueError
+        If b, R, b + R or θ + b + R is too near 0, since (18) divides by them.
+
+    Examples
+    --------
+    >>> check_divisors(eoqlib.example("uthayakumar-geetha-1"))
+    """
     b, R = model.stock_sensitivity, model.net_discount_rate
     if min(R * R, abs(b * R), abs(b + R), abs(model.deterioration_rate + b + R)) < 1e-10:
         raise ValueError(
@@ -38,7 +56,7 @@ def check_divisors(model: UthayakumarGeetha) -> None:
 
 
 def _cycle(model: UthayakumarGeetha, n: Values, k: Values) -> tuple[Array, Array]:
-    """The lot (11) and the first cycle's cost (17), which suppose that kT is at least t_d."""
+    """Return the order quantity (11) and the first cycle's cost (17). Both assume that kT ≥ t_d."""
     a, b, theta = model.base_demand, model.stock_sensitivity, model.deterioration_rate
     delta, R, td = model.backlog_fraction, model.net_discount_rate, model.fresh_time
     check_divisors(model)
@@ -69,13 +87,58 @@ def _closing_order(model: UthayakumarGeetha) -> float:
 
 
 def printed_cost(model: UthayakumarGeetha, n: Values, k: Values) -> Array:
-    """(18) as printed."""
+    """Evaluate the total cost (18), as printed.
+
+    Parameters
+    ----------
+    model : UthayakumarGeetha
+        The parameters.
+    n : int or array_like
+        The number of cycles.
+    k : float or array_like
+        The share of each cycle with stock.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        The present value of the total cost.
+
+    Raises
+    ------
+    ValueError
+        If b, R, b + R or θ + b + R is too near 0, since (18) divides by them.
+
+    Examples
+    --------
+    >>> model = eoqlib.example("uthayakumar-geetha-1")
+    >>> round(float(printed_cost(model, 12, 0.2898)))
+    11042
+    """
     RH = model.net_discount_rate * model.horizon
     return _cycle(model, n, k)[1] * np.expm1(-RH) / np.expm1(-RH / n) + _closing_order(model)
 
 
 def first_order_k(model: UthayakumarGeetha, n: Values) -> Values:
-    """The root of (19) when each exponential exp(z) is cut to 1 + z."""
+    """Solve the first-order condition (19), with each exp(z) replaced by 1 + z.
+
+    Parameters
+    ----------
+    model : UthayakumarGeetha
+        The parameters.
+    n : int or array_like
+        The number of cycles.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        The share k of each cycle with stock. It is not confined to [0, 1].
+
+    Examples
+    --------
+    >>> model = eoqlib.example("uthayakumar-geetha-1")
+    >>> round(first_order_k(model, 12), 4)
+    0.2898
+    """
     p, h, s, pi = model.unit_cost, model.holding_cost, model.shortage_cost, model.lost_sale_cost
     delta, R, td = model.backlog_fraction, model.net_discount_rate, model.fresh_time
     theta, T = model.deterioration_rate, model.horizon / n
@@ -93,13 +156,77 @@ def _tabulate(model: UthayakumarGeetha, n: Array, k: Values, cost: Array) -> pd.
 
 
 def printed_table(model: UthayakumarGeetha, n: Iterable[int] = range(1, 41)) -> pd.DataFrame:
-    """For each n, the k that minimises (18) as printed, even where kT is less than t_d."""
+    """Minimise the printed cost (18) over k for each n, even where kT is less than t_d.
+
+    Parameters
+    ----------
+    model : UthayakumarGeetha
+        The parameters.
+    n : iterable of int, default 1 to 40
+        The numbers of cycles to tabulate.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The same columns as :func:`recovered_table`.
+
+    Raises
+    ------
+    ValueError
+        If b, R, b + R or θ + b + R is too near 0, since (18) divides by them.
+
+    Examples
+    --------
+    >>> model = eoqlib.example("uthayakumar-geetha-1")
+    >>> printed_table(model, [12]).k.round(4).tolist()
+    [0.2668]
+    """
     m = counts(n)
     return _tabulate(model, m, *cheapest_k(lambda n, k: printed_cost(model, n, k), m))
 
 
 def recovered_table(model: UthayakumarGeetha, n: Iterable[int] = range(1, 41)) -> pd.DataFrame:
-    """For each n, the first-order k, and the paper's (18) with the closing order subtracted."""
+    r"""Tabulate the calculation that gives the paper's tables, for each number of cycles.
+
+    It departs from the printed equations in two ways. First, k solves the first-order condition
+    (19) with each exp(z) replaced by 1 + z. Second, the closing order is subtracted, where (18)
+    adds it:
+
+    .. math::
+
+        TC = C_1 \frac{1 - e^{-RH}}{1 - e^{-RT}} - A e^{-RH}.
+
+    Here :math:`C_1` is the first cycle's cost (17), H is the planning horizon, T = H/n is the cycle
+    length, R is the net discount rate and A is the order cost.
+
+    Parameters
+    ----------
+    model : UthayakumarGeetha
+        The parameters.
+    n : iterable of int, default 1 to 40
+        The numbers of cycles to tabulate.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each ``n``, with the in-stock share ``k``, the cycle length ``T``, the time
+        ``t₁`` at which stock runs out, the order quantity ``Q`` and the total cost ``TC``.
+
+    Raises
+    ------
+    ValueError
+        If b, R, b + R or θ + b + R is too near 0, since (18) divides by them.
+
+    Examples
+    --------
+    >>> from eoqlib.papers.uthayakumar_geetha import recovered_table
+    >>> table = recovered_table(eoqlib.example("uthayakumar-geetha-1"), [11, 12, 13])
+    >>> table[["n", "k", "TC"]].round({"k": 4, "TC": 1})
+        n       k       TC
+    0  11  0.2921  10978.8
+    1  12  0.2898  10974.4
+    2  13  0.2876  10987.4
+    """
     m = counts(n)
     k = first_order_k(model, m)
     return _tabulate(model, m, k, printed_cost(model, m, k) - 2 * _closing_order(model))
@@ -120,7 +247,7 @@ def _table_3() -> dict[UthayakumarGeetha, Shown]:
 
 
 def _ratios_from_table_3(model: UthayakumarGeetha) -> dict[str, Formula]:
-    """How a model's two ratios follow from Table 3, if that prints its lot and cost."""
+    """Return formulas for a model's two ratios, if Table 3 prints its order quantity and cost."""
     base = _table_3()[_stated("Table 3", "base")]
 
     def ratio(new: Shown, column: str) -> Formula:

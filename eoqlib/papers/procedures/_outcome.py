@@ -16,15 +16,30 @@ LIMIT = 1000  # a procedure that has not stopped by this n is refused
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """The policy that a paper's procedure ends with, and the steps on the way."""
+    """The policy that a paper's procedure ends with, and the steps on the way.
 
-    #: The number of cycles.
+    Attributes
+    ----------
+    n : int
+        The number of cycles.
+    k : float
+        The share of each cycle with stock (without stock, in Roy and Chaudhuri).
+    value : float
+        The cost or profit, by the paper's printed equations.
+    steps : pandas.DataFrame
+        One row for each policy that the procedure evaluated. The first columns are ``n``, ``k`` and
+        ``value``.
+
+    Examples
+    --------
+    >>> from eoqlib.papers.procedures import mehta_shah
+    >>> mehta_shah.run(eoqlib.example("mehta-shah")).steps.columns.tolist()
+    ['n', 'k', 'value']
+    """
+
     n: int
-    #: The share of a cycle in stock (short, in Roy and Chaudhuri).
     k: float
-    #: The cost or profit, by the paper's printed equations.
     value: float
-    #: One row for each policy that the procedure priced, starting with n, k and value.
     steps: pd.DataFrame
 
 
@@ -35,7 +50,7 @@ def outcome(steps: list[dict[str, Any]], chosen: dict[str, Any]) -> Outcome:
 
 
 def best_of(steps: list[dict[str, Any]], tried: list[int], *, maximise: bool = False) -> Outcome:
-    """The best of a list of policies; of equals, the last. The list must go past its best n."""
+    """Choose the best policy, or the last of several equals. Refuse one at the largest n tried."""
     chosen = min(reversed(steps), key=lambda step: -step["value"] if maximise else step["value"])
     if chosen["n"] == max(tried) > min(tried):
         raise ValueError(f"the best n is the largest that was tried, {max(tried)}; try more of n")
@@ -57,5 +72,5 @@ def check_kind(model: object, kind: type[Model]) -> None:
 
 
 def root(f: Callable[[float], Any], low: float, high: float) -> float | None:
-    """Where f is zero, if it changes sign between two limits."""
+    """Find a bracketed root of f by Brent's method, or return None if f does not change sign."""
     return float(brentq(f, low, high, xtol=1e-13)) if f(low) * f(high) < 0 else None

@@ -1,4 +1,4 @@
-"""Mehta and Shah: for each n, a root K between 0 and 1; then the cheapest n."""
+"""Mehta and Shah: find a root K between 0 and 1 for each n, and take the cheapest n."""
 
 from collections.abc import Iterable
 from functools import partial
@@ -19,7 +19,27 @@ from eoqlib.papers.procedures._outcome import (
 
 
 def slope(model: MehtaShah, n: int, k: float) -> float:
-    """(6): the slope of the cost (5) in K, divided by aT."""
+    """Evaluate (6), the derivative of the cost (5) in K, divided by aT.
+
+    Parameters
+    ----------
+    model : MehtaShah
+        The parameters.
+    n : int
+        The number of cycles.
+    k : float
+        The share of each cycle with stock.
+
+    Returns
+    -------
+    float
+        The scaled derivative.
+
+    Examples
+    --------
+    >>> round(slope(eoqlib.example("mehta-shah"), 2, 0.5), 3)
+    0.001
+    """
     b, depletion = model.demand_growth, model.demand_growth + model.deterioration_rate
     (_, R2), T, e = model._net_rates, cycle_length(model, n), np.exp
     start = np.arange(n - 1) * T
@@ -32,11 +52,34 @@ def slope(model: MehtaShah, n: int, k: float) -> float:
 
 
 def run(model: MehtaShah, n: Iterable[int] = range(1, 81), *, quadratic: bool = True) -> Outcome:
-    """The cheapest of these n, each with a root of XK² + YK + Z between 0 and 1.
+    """Find the cheapest n, where each n takes a root K between 0 and 1.
 
-    With ``quadratic=False`` the root is that of (6) itself, which the quadratic approximates.
     An n with no such root is left out. That includes n = 1, for which the sums are empty.
 
+    Parameters
+    ----------
+    model : MehtaShah
+        The parameters.
+    n : iterable of int, default 1 to 80
+        The numbers of cycles to try.
+    quadratic : bool, default True
+        If True, K is a root of the paper's XK² + YK + Z. If False, it is the root of (6) itself,
+        which the quadratic approximates.
+
+    Returns
+    -------
+    Outcome
+        The chosen policy.
+
+    Raises
+    ------
+    TypeError
+        If the model is of another class.
+    ValueError
+        If no n has such a root, or the best n is the largest of several tried.
+
+    Examples
+    --------
     >>> found = run(eoqlib.example("mehta-shah"))
     >>> found.n, found.steps.n.tolist()
     (2, [2, 3])

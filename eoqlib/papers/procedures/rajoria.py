@@ -21,10 +21,37 @@ _LOOK_AHEAD = 10
 
 
 def slope(model: Rajoria, n: int, k: float, *, printed_signs: bool = False) -> float:
-    """The left side of (13): the slope in k of one cycle's cost.
+    """Evaluate the left side of (13), the derivative of one cycle's cost in k.
 
-    Three of its discount factors are printed with positive exponents. We make them negative,
-    unless ``printed_signs`` is set. The last term is printed with no sign, and we add it.
+    Its last term is printed with no sign, and we add it.
+
+    Parameters
+    ----------
+    model : Rajoria
+        The parameters.
+    n : int
+        The number of cycles.
+    k : float
+        The share of each cycle with stock.
+    printed_signs : bool, default False
+        Three of the discount factors are printed with positive exponents. If True, keep those
+        signs. If False, make them negative.
+
+    Returns
+    -------
+    float
+        The derivative.
+
+    Raises
+    ------
+    ValueError
+        If R, δ or δ + R is too near 0, since (13) divides by them.
+
+    Examples
+    --------
+    >>> model = eoqlib.example("rajoria")
+    >>> bool(slope(model, 18, 0.55) < 0 < slope(model, 18, 0.56))
+    True
     """
     alpha, gamma, delta = model.base_demand, model.demand_trend, model.impatience
     R, T, e = model.net_discount_rate, float(cycle_length(model, n)), np.exp
@@ -51,16 +78,54 @@ def slope(model: Rajoria, n: int, k: float, *, printed_signs: bool = False) -> f
 
 
 def maximum_stock(model: Rajoria, n: int, k: float) -> float:
-    """(15), with the upper limit kH/n that (5) and (16) have."""
+    """Evaluate the maximum inventory level (15), with the upper limit kH/n of (5) and (16).
+
+    Parameters
+    ----------
+    model : Rajoria
+        The parameters.
+    n : int
+        The number of cycles.
+    k : float
+        The share of each cycle with stock.
+
+    Returns
+    -------
+    float
+        The inventory level at the start of a cycle.
+
+    Examples
+    --------
+    >>> round(maximum_stock(eoqlib.example("rajoria"), 18, 0.551402), 2)
+    156.79
+    """
     return float(model._in_stock(check_k(k) * cycle_length(model, n))[0])
 
 
 def run(model: Rajoria) -> Outcome:
-    """The least n that costs less than each of the next ten, with k from (13).
+    """Find the least n that costs less than each of the next ten, with k from (13).
 
-    The steps also hold ``curvature``, which condition (14) requires to be positive, and
-    ``maximum stock``.
+    Parameters
+    ----------
+    model : Rajoria
+        The parameters.
 
+    Returns
+    -------
+    Outcome
+        The chosen policy. Its steps also hold ``curvature``, which condition (14) requires to be
+        positive, and ``maximum stock``.
+
+    Raises
+    ------
+    TypeError
+        If the model is of another class.
+    ValueError
+        If at some n (13) has no root between 0 and 1 or its root fails (14), or if the procedure
+        has not stopped by n = 1,000.
+
+    Examples
+    --------
     >>> found = run(eoqlib.example("rajoria"))
     >>> found.n, round(found.k, 6), len(found.steps)
     (18, 0.551402, 28)

@@ -26,7 +26,28 @@ from eoqlib.papers.roy_chaudhuri import (
 
 
 def slope(model: RoyChaudhuri, n: Values, k: Values) -> Array:
-    """The left side of (11): the slope of the cost (10) in k."""
+    """Evaluate the left side of (11), the derivative of the cost (10) in k.
+
+    Parameters
+    ----------
+    model : RoyChaudhuri
+        The parameters.
+    n : int or array_like
+        The number of cycles.
+    k : float or array_like
+        The share of each cycle without stock.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        The derivative.
+
+    Examples
+    --------
+    >>> model = eoqlib.example("roy-chaudhuri")
+    >>> slope(model, 6, np.array([0.40, 0.41])).round(2).tolist()
+    [-2.53, 4.03]
+    """
     (beta, g, W), (R1, R2), D = _powers(model), model._net_rates, model.shortage_demand
     T = cycle_length(model, n)
     y, x = k * T, (1 - k) * T
@@ -41,7 +62,30 @@ def slope(model: RoyChaudhuri, n: Values, k: Values) -> Array:
 
 
 def curvature(model: RoyChaudhuri, n: Values, k: Values) -> Array:
-    """The second derivative of (10) in k: the paper's, with F corrected and the orders' term."""
+    """Evaluate the second derivative of the cost (10) in k.
+
+    It is the paper's expression, with F corrected and with a term for the ordering cost.
+
+    Parameters
+    ----------
+    model : RoyChaudhuri
+        The parameters.
+    n : int or array_like
+        The number of cycles.
+    k : float or array_like
+        The share of each cycle without stock.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        The second derivative.
+
+    Examples
+    --------
+    >>> model = eoqlib.example("roy-chaudhuri")
+    >>> round(float(curvature(model, 6, 0.4)), 1)
+    655.0
+    """
     (beta, g, W), (R1, R2), D = _powers(model), model._net_rates, model.shortage_demand
     T = cycle_length(model, n)
     y, x = k * T, (1 - k) * T
@@ -57,9 +101,29 @@ def curvature(model: RoyChaudhuri, n: Values, k: Values) -> Array:
 
 
 def corrected_f(model: RoyChaudhuri, T: Values, k: Values) -> Values:
-    """Lemma 2's F as differentiation gives it: the purchase cost's curvature, up to a factor.
+    """Evaluate Lemma 2's F as differentiation gives it.
 
     The printed F has x^-g for x^(g - 2), and one of its terms R₂gW lacks the factor x^(βg).
+
+    Parameters
+    ----------
+    model : RoyChaudhuri
+        The parameters.
+    T : float or array_like
+        The cycle length.
+    k : float or array_like
+        The share of each cycle without stock.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        The second derivative of the purchase cost in k, up to a positive factor.
+
+    Examples
+    --------
+    >>> model = eoqlib.example("roy-chaudhuri")
+    >>> round(corrected_f(model, 0.833, 0.77139), 2)
+    9.27
     """
     (beta, g, W), R2, D = _powers(model), model._net_rates[1], model.shortage_demand
     x = (1 - k) * T
@@ -68,7 +132,28 @@ def corrected_f(model: RoyChaudhuri, T: Values, k: Values) -> Values:
 
 
 def lemma_1(model: RoyChaudhuri, n: Values, k: Values) -> Array:
-    """ψ, which Lemma 1 requires to lie between two positive numbers, F(n - 1) and F(n)."""
+    """Evaluate ψ, which Lemma 1 requires to lie between two positive numbers, F(n - 1) and F(n).
+
+    Parameters
+    ----------
+    model : RoyChaudhuri
+        The parameters.
+    n : int or array_like
+        The number of cycles.
+    k : float or array_like
+        The share of each cycle without stock.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        The value of ψ.
+
+    Examples
+    --------
+    >>> model = eoqlib.example("roy-chaudhuri")
+    >>> round(float(lemma_1(model, 12, 0.77139)), 2)
+    -15.45
+    """
     (_, g, W), R2, D = _powers(model), model._net_rates[1], model.shortage_demand
     T = cycle_length(model, n)
     y, x = k * T, (1 - k) * T
@@ -81,12 +166,34 @@ def lemma_1(model: RoyChaudhuri, n: Values, k: Values) -> Array:
 
 
 def run(model: RoyChaudhuri, n: Iterable[int] = range(1, 17)) -> Outcome:
-    """The cheapest of these n, each with the k at which Newton's method on (11) converges.
+    """Find the cheapest n, where each n takes the k at which Newton's method on (11) converges.
 
-    The paper gives no starting point. We start at k = 0.1, and halve any step that would leave
-    the range from 0 to 1. An n is left out if (11) has no minimum in that range. The steps also
-    hold ``curvature``, Lemma 2's ``F`` as printed, and the number of Newton ``iterations``.
+    The paper gives no starting point. We start at k = 0.1, and halve any step that would leave the
+    range from 0 to 1. An n is left out if (11) gives no minimum in that range.
 
+    Parameters
+    ----------
+    model : RoyChaudhuri
+        The parameters.
+    n : iterable of int, default 1 to 16
+        The numbers of cycles to try.
+
+    Returns
+    -------
+    Outcome
+        The chosen policy. Its steps also hold ``curvature``, Lemma 2's ``F`` as printed, and the
+        number of Newton ``iterations``.
+
+    Raises
+    ------
+    TypeError
+        If the model is of another class.
+    ValueError
+        If every n is left out, Newton's method does not converge to a minimum, or the best n is the
+        largest of several tried.
+
+    Examples
+    --------
     >>> found = run(eoqlib.example("roy-chaudhuri"))
     >>> found.n, round(found.k, 6), round(found.value, 4)
     (6, 0.403856, 1038.6344)
@@ -100,7 +207,7 @@ def run(model: RoyChaudhuri, n: Iterable[int] = range(1, 17)) -> Outcome:
 
 
 def _newton(model: RoyChaudhuri, n: int) -> tuple[float, int]:
-    """The root of (11), and the number of iterations that it took."""
+    """Solve (11) by Newton's method. Return the root and the number of iterations."""
     k = 0.1
     for iterations in range(1, 201):
         step = float(slope(model, n, k) / curvature(model, n, k))

@@ -1,4 +1,4 @@
-"""The thesis, section 4.2.5: T₁ from (4.2.3) or (4.2.4), each case's best n, the better case."""
+"""The thesis, section 4.2.5: solve for T₁, find each case's best n, and take the better case."""
 
 from collections.abc import Iterable
 
@@ -19,13 +19,59 @@ from eoqlib.papers.stochastic_inflation.section_4_2 import _printed_sums, _proce
 
 
 def condition(model: StochasticInflation, n: int, x: Values, case: int) -> Values:
-    """The left side less the right side of (4.2.3) for case 1, or (4.2.4) for case 2, at T₁ = x."""
+    """Evaluate the condition for T₁: (4.2.3) in case 1, or (4.2.4) in case 2.
+
+    Parameters
+    ----------
+    model : StochasticInflation
+        The parameters, with a single inflation rate.
+    n : int
+        The number of cycles.
+    x : float or array_like
+        The time T₁ at which stock runs out.
+    case : {1, 2}
+        1 if stock outlasts the credit period M, and 2 if it does not.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        The left side less the right side.
+
+    Examples
+    --------
+    >>> model = eoqlib.example("stochastic-inflation-4.2.1")
+    >>> round(float(condition(model, 33, 0.15145, case=1)), 2)
+    -26.34
+    """
     check_case(case)
     return residual(x, model, _printed_sums(model, check_n(n, LIMIT)), case)
 
 
 def curvature(model: StochasticInflation, n: int, x: Values, case: int) -> Values:
-    """The second derivative of a case's profit at T₁ = x, as section 4.2.5 prints it."""
+    """Evaluate the second derivative of a case's profit in T₁, as section 4.2.5 prints it.
+
+    Parameters
+    ----------
+    model : StochasticInflation
+        The parameters, with a single inflation rate.
+    n : int
+        The number of cycles.
+    x : float or array_like
+        The time T₁ at which stock runs out.
+    case : {1, 2}
+        1 if stock outlasts the credit period M, and 2 if it does not.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        The second derivative.
+
+    Examples
+    --------
+    >>> model = eoqlib.example("stochastic-inflation-4.2.1")
+    >>> bool(curvature(model, 33, 0.15145, case=1) < 0)
+    True
+    """
     check_case(case)
     c, s, theta = model.unit_cost, model.shortage_cost, model.deterioration_rate
     charge, K1 = c * model.interest_charged, _printed_sums(model, check_n(n, LIMIT)).K1
@@ -39,16 +85,38 @@ def curvature(model: StochasticInflation, n: int, x: Values, case: int) -> Value
 def run(
     model: StochasticInflation, n: Iterable[int] = range(2, 151), *, full_last_lot: bool = False
 ) -> Outcome:
-    """The best of these n in each case, and then the case with more profit; case 2 if they tie.
+    """Find the best n in each case, and choose the case with more profit, or case 2 if they tie.
 
     Where (4.2.3) has no root up to T, the thesis takes T₁ = T. It gives no rule for the other
-    limits of the two cases, and we treat them in the same way. Both conditions divide by K₁,
-    which is 0 for one cycle, so n starts at 2. The steps also hold ``case``, ``T₁``, and
-    ``root``, which is False where T₁ is a limit.
+    bounds of the two cases, and we treat them in the same way.
 
-    In (4.2.1) and (4.2.2) the last cycle buys stock for T₁. With ``full_last_lot`` it buys for
-    T, as in the thesis's purchase cost C_p. The audit reads it in that way.
+    Parameters
+    ----------
+    model : StochasticInflation
+        The parameters, with a single inflation rate.
+    n : iterable of int, default 2 to 150
+        The numbers of cycles to try. Both conditions divide by K₁, which is 0 for one cycle, so
+        each must be at least 2.
+    full_last_lot : bool, default False
+        If False, the last cycle buys stock for T₁, as in (4.2.1) and (4.2.2). If True, it buys for
+        T, as in the thesis's purchase cost C_p and in the audit.
 
+    Returns
+    -------
+    Outcome
+        The chosen policy. Its steps also hold ``case``, ``T₁`` and ``root``, which is False where
+        T₁ is a bound.
+
+    Raises
+    ------
+    TypeError
+        If the model is of another class.
+    ValueError
+        If the model has periods of inflation, θ is 0, an n is below 2, or the best n is the largest
+        of several tried.
+
+    Examples
+    --------
     >>> found = run(eoqlib.example("stochastic-inflation-4.2.1"))
     >>> found.n, round(found.value)
     (2, 100571)

@@ -17,10 +17,32 @@ from eoqlib.papers.stochastic_inflation.section_4_3 import _sums, check_periods,
 
 
 def derivatives(model: StochasticInflation, n: int, x: float, case: int) -> dict[str, float]:
-    """The printed profit's slope and curvature in T₁ and in T, at T₁ = x, by differences.
+    """Differentiate the printed profit in T₁ and in T, by central differences.
 
-    The thesis asks that both slopes be 0 and that neither curvature be positive. To move T with
-    n fixed, the horizon nT and the change of period n₁T must move with it.
+    The thesis requires both first derivatives to be 0, and neither second derivative to be
+    positive. To move T with n fixed, the horizon nT and the change of period n₁T must move with it.
+
+    Parameters
+    ----------
+    model : StochasticInflation
+        The parameters, with two :class:`~eoqlib.Regime` periods of inflation.
+    n : int
+        The number of cycles.
+    x : float
+        The time T₁ at which stock runs out.
+    case : {1, 2}
+        1 if stock outlasts the credit period M, and 2 if it does not.
+
+    Returns
+    -------
+    dict of str to float
+        The "slope in T₁", "curvature in T₁", "slope in T" and "curvature in T".
+
+    Examples
+    --------
+    >>> model = eoqlib.example("stochastic-inflation-4.3.1")
+    >>> derivatives(model, 142, 0.0896, case=2)["curvature in T₁"] < 0
+    True
     """
     _, second = check_periods(model)
     check_case(case)
@@ -43,13 +65,34 @@ def derivatives(model: StochasticInflation, n: int, x: float, case: int) -> dict
 
 
 def run(model: StochasticInflation, case: int, *, whole_periods: bool = False) -> Outcome:
-    """The first n whose profit is above that of the n before it and the n after it.
+    """Find the first n whose profit exceeds that of both its neighbours.
 
-    The thesis also sets the slope in T to zero, but n fixes T = H/n, so we leave that out. It
-    does not say which ``case`` to use. We take the best T₁ that the case allows, anew for each n.
-    With ``whole_periods``, n takes only the values that put the change of period at the end of
-    a cycle. The steps also hold ``T₁``.
+    The thesis also sets the derivative in T to zero, but n fixes T = H/n, so we leave that out. We
+    take the best T₁ that the case allows, anew for each n.
 
+    Parameters
+    ----------
+    model : StochasticInflation
+        The parameters, with two :class:`~eoqlib.Regime` periods of inflation.
+    case : {1, 2}
+        1 if stock outlasts the credit period, and 2 if not. The thesis does not say which to use.
+    whole_periods : bool, default False
+        If True, n takes only the values that put the change of period at the end of a cycle.
+
+    Returns
+    -------
+    Outcome
+        The chosen policy. Its steps also hold ``T₁``.
+
+    Raises
+    ------
+    TypeError
+        If the model is of another class.
+    ValueError
+        If the model does not have two periods, θ is 0, or no n up to 1,000 beats its neighbours.
+
+    Examples
+    --------
     >>> run(eoqlib.example("stochastic-inflation-4.3.1"), case=2, whole_periods=True).n
     142
     """

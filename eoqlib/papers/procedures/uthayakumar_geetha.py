@@ -13,13 +13,34 @@ from eoqlib.papers.uthayakumar_geetha import check_divisors, printed_cost
 
 
 def _scale(model: UthayakumarGeetha, n: Values) -> Values:
-    """The factor G·a·T in front of (19)."""
+    """Return the factor G·a·T in front of (19)."""
     RH = model.net_discount_rate * model.horizon
     return np.expm1(-RH) / np.expm1(-RH / n) * model.base_demand * model.horizon / n
 
 
 def slope(model: UthayakumarGeetha, n: Values, k: Values) -> Values:
-    """The left side of (19): the slope of the cost (18) in k."""
+    """Evaluate the left side of (19), the derivative of the cost (18) in k.
+
+    Parameters
+    ----------
+    model : UthayakumarGeetha
+        The parameters.
+    n : int or array_like
+        The number of cycles.
+    k : float or array_like
+        The share of each cycle with stock.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        The derivative.
+
+    Examples
+    --------
+    >>> model = eoqlib.example("uthayakumar-geetha-1")
+    >>> slope(model, 12, np.array([0.26, 0.27])).round(1).tolist()
+    [-84.0, 39.0]
+    """
     b, theta, td = model.stock_sensitivity, model.deterioration_rate, model.fresh_time
     delta, R, T, e = model.backlog_fraction, model.net_discount_rate, cycle_length(model, n), np.exp
     x = k * T
@@ -35,7 +56,30 @@ def slope(model: UthayakumarGeetha, n: Values, k: Values) -> Values:
 
 
 def curvature(model: UthayakumarGeetha, n: Values, k: Values, *, purchases: bool = True) -> Values:
-    """The second derivative of (18) in k. The appendix prints it without the ``purchases`` term."""
+    """Evaluate the second derivative of the cost (18) in k.
+
+    Parameters
+    ----------
+    model : UthayakumarGeetha
+        The parameters.
+    n : int or array_like
+        The number of cycles.
+    k : float or array_like
+        The share of each cycle with stock.
+    purchases : bool, default True
+        If False, leave out the purchase cost's term, as the paper's appendix does.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        The second derivative.
+
+    Examples
+    --------
+    >>> model = eoqlib.example("uthayakumar-geetha-1")
+    >>> round(float(curvature(model, 12, 0.27)))
+    12302
+    """
     b, theta, td = model.stock_sensitivity, model.deterioration_rate, model.fresh_time
     delta, R, T, e = model.backlog_fraction, model.net_discount_rate, cycle_length(model, n), np.exp
     x = k * T
@@ -52,7 +96,33 @@ def curvature(model: UthayakumarGeetha, n: Values, k: Values, *, purchases: bool
 
 
 def maximum_stock(model: UthayakumarGeetha, n: int, k: float) -> float:
-    """(9), which supposes that stock outlasts the fresh time."""
+    """Evaluate the maximum inventory level (9).
+
+    Parameters
+    ----------
+    model : UthayakumarGeetha
+        The parameters.
+    n : int
+        The number of cycles.
+    k : float
+        The share of each cycle with stock.
+
+    Returns
+    -------
+    float
+        The inventory level at the start of a cycle.
+
+    Raises
+    ------
+    ValueError
+        If stock runs out before it starts to deteriorate, which (9) does not cover.
+
+    Examples
+    --------
+    >>> model = eoqlib.example("uthayakumar-geetha-1")
+    >>> round(maximum_stock(model, 12, 0.2898), 2)
+    248.47
+    """
     stale = check_k(k) * cycle_length(model, n) - model.fresh_time
     if stale < 0:
         raise ValueError(
@@ -63,12 +133,33 @@ def maximum_stock(model: UthayakumarGeetha, n: int, k: float) -> float:
 
 
 def run(model: UthayakumarGeetha) -> Outcome:
-    """Steps 1 to 4. The paper gives Newton's method no starting point, and we start at k = 0.5.
+    """Follow the paper's steps 1 to 4, raising n until the cost rises.
 
-    Step 4's words choose the first n at which the cost rises, which is the last of the steps. We
-    return the one before, as the paper's tables do. The steps also hold ``maximum stock`` and
-    the number of Newton ``iterations``.
+    The paper gives Newton's method no starting point, and we start at k = 0.5. Step 4's words
+    choose the first n at which the cost rises, which is the last of the steps. We return the one
+    before, as the paper's tables do.
 
+    Parameters
+    ----------
+    model : UthayakumarGeetha
+        The parameters.
+
+    Returns
+    -------
+    Outcome
+        The chosen policy. Its steps also hold ``maximum stock`` and the number of Newton
+        ``iterations``.
+
+    Raises
+    ------
+    TypeError
+        If the model is of another class.
+    ValueError
+        If a divisor in (18) is too near 0, Newton's method finds no k from 0 to 1, stock runs out
+        before it starts to deteriorate, or the procedure has not stopped by n = 1,000.
+
+    Examples
+    --------
     >>> found = run(eoqlib.example("uthayakumar-geetha-1"))
     >>> found.n, round(found.k, 6), len(found.steps)
     (12, 0.266832, 13)

@@ -1,4 +1,7 @@
-"""The thesis chapter on stochastic inflation, with a module for each of its two sections."""
+"""The thesis chapter on stochastic inflation: its entry in the audit.
+
+Each of its two sections has a module, and ``own_index`` tests our reading of its price index.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -23,11 +26,14 @@ def _by_interest_earned() -> dict[float, Shown]:
 
 
 def _refutation(shown: Shown, rate: float, table: Mapping[float, Shown]) -> str:
-    """A sentence if a neighbouring n earns more than the row shown, whose I_e is ``rate``.
+    """Return a sentence if a neighbouring n earns more than the row shown, whose I_e is ``rate``.
 
-    ``table`` holds Table 4.2.3's rows by their I_e. A policy's profit is a straight line in I_e,
-    and the best of such lines curves upwards. So if two rows have the same n, then beyond them
-    that n earns at least the line through their profits. No table of true optima falls below it.
+    This uses only printed numbers: ``table`` holds Table 4.2.3's rows by their I_e. The recovered
+    calculation cannot judge n, because it rises as n falls, and so would refute almost any n.
+
+    A policy's profit is linear in I_e, so the best profit for one n is convex in I_e. If two rows
+    have the same n, then outside them that n earns at least the line through their profits. No
+    table of true optima falls below that line.
     """
     n = int(shown["n"])
     for rival in (n - 1, n + 1):
@@ -51,7 +57,7 @@ def _recompute(table: str, row: str, shown: Shown, alter: Alter = unchanged) -> 
     section = section_4_2 if " 4.2." in table else section_4_3
     found = section.recompute(model, table, row, shown, alter)
     rate = model.interest_earned
-    if model == _stated("Table 4.2.3", f"I_e = {rate}"):  # that table's rows, and every base row
+    if model == _stated("Table 4.2.3", f"I_e = {rate}"):  # true of every base row too
         return replace(found, refutation=_refutation(shown, rate, _by_interest_earned()))
     return found
 
@@ -102,7 +108,7 @@ _RECOVERIES = (
             "in the row θ = 0.001 it goes on from the printed T₁, which is outside case 2",
         ),
         covers="table.str.contains(' 4.3.', regex=False)",
-        # The example settles the first two, an odd n the third, and M = 0.7 the fourth.
+        # The example settles the first two choices, an odd n the third, and M = 0.7 the fourth.
         fixed_by="column == 'profit' and row in ['optimum', 'd = 0.18', 'θ = 0.001'] "
         "or column == 'n' and row == 'M = 0.7' "
         "or column in ['T₁', 'profit'] and row in ['I_r = 0.01', 'I_r = 0.05', 'I_r = 0.1']",

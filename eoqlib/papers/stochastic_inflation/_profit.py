@@ -1,4 +1,8 @@
-"""The profit formula that both sections print, given its sums over cycles."""
+"""The profit formula that both sections print, and two ways to choose T₁ for it.
+
+``best_of_case`` maximises the profit, and ``solve_case`` solves section 4.2's conditions. Case 1
+has T₁ from the credit period M to the cycle length T, and case 2 has T₁ up to M.
+"""
 
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
@@ -12,7 +16,7 @@ from eoqlib.models._cycles import Cycles
 from eoqlib.models.stochastic_inflation import StochasticInflation
 from eoqlib.papers._paper import Formula, Shown, cheapest_k, percent_change
 
-TOLERANCE = 1e-4  # of the search for T₁ that gives section 4.2's tables
+TOLERANCE = 1e-4  # the tolerance of the search for T₁ that gives section 4.2's tables
 
 
 class Sums(NamedTuple):
@@ -28,7 +32,7 @@ class Sums(NamedTuple):
 def terms(
     model: StochasticInflation, mgf: Callable[[Array], Values], t: Array, T: Array
 ) -> tuple[Array, Array, Array]:
-    """The terms of K₁, K₂ and K₃ for the cycle that starts at t."""
+    """Return the terms of K₁, K₂ and K₃ for the cycle that starts at t."""
     discount, index = np.exp(-model.discount_rate * t), mgf(t)
     a, bp = model.base_demand, model._bp
     now, before = a * index - bp * mgf(2 * t), a * index - bp * mgf(2 * t - T)
@@ -38,24 +42,24 @@ def terms(
 def summed(
     model: StochasticInflation, mgf: Callable[[Array], Values], cycles: Cycles
 ) -> tuple[Array, ...]:
-    """Those terms, summed over some cycles."""
+    """Sum the terms of K₁, K₂ and K₃ over some cycles."""
     return cycles.total(lambda t: terms(model, mgf, t, cycles.length))
 
 
 def excess(model: StochasticInflation, z: Values) -> Array:
-    """E(z) = exp(θz) - θz - 1."""
+    """Evaluate E(z) = exp(θz) - θz - 1."""
     return np.expm1(model.deterioration_rate * z) - model.deterioration_rate * z
 
 
 def interest_payable(model: StochasticInflation, sums: Sums, x: Values) -> Array:
-    """Case 1's charge, with the printed 1/θ."""
+    """Evaluate the interest charged in case 1 at T₁ = x, with the factor 1/θ as printed."""
     M, rate = model.credit_period, model.unit_cost * model.interest_charged
     owed = excess(model, x - M) * sums.K1 + excess(model, sums.T - M) * sums.L
     return rate / model.deterioration_rate * owed
 
 
 def profit(model: StochasticInflation, sums: Sums, x: Values, case: int, last_lot: Values) -> Array:
-    """(4.2.1) or (4.2.2) at T₁ = x, where the last cycle buys stock for the time ``last_lot``."""
+    """Evaluate (4.2.1) or (4.2.2) at T₁ = x. The last cycle buys for the time ``last_lot``."""
     p, c, theta, M = model.price, model.unit_cost, model.deterioration_rate, model.credit_period
     T, earning = sums.T, p * model.interest_earned
     h = model.carrying_rate * c / theta**2 + c / theta
@@ -72,7 +76,7 @@ def profit(model: StochasticInflation, sums: Sums, x: Values, case: int, last_lo
 def best_of_case(
     model: StochasticInflation, n: Array, sums: Sums, case: int, *, full_last_lot: bool
 ) -> pd.DataFrame:
-    """For each n that allows the case, the best T₁: from M to T in case 1, up to M in case 2."""
+    """Maximise the printed profit over T₁ within one case, for each n that allows that case."""
     split = np.minimum(model.credit_period, sums.T)
     low, high = (split, sums.T) if case == 1 else (0 * split, split)
 
@@ -87,12 +91,15 @@ def best_of_case(
 
 
 def most_profitable(table: pd.DataFrame) -> dict[str, float]:
-    """The row with the highest profit."""
+    """Return the row with the highest profit."""
     return {str(name): float(x) for name, x in table.iloc[int(table.profit.argmax())].items()}
 
 
 def follows(shown: Shown, limits: Iterable[float], base_profit: float) -> dict[str, Formula]:
-    """A row's percentage follows from its profit, and a T₁ on a limit of its search from n."""
+    """Return formulas for a row's dependent columns.
+
+    Its percentage follows from its profit. A T₁ that lies on a bound of its search follows from n.
+    """
     found: dict[str, Formula] = {"% change": lambda row: percent_change(row["profit"], base_profit)}
     nearest = min(limits, key=lambda limit: abs(limit - float(shown["T₁"])))
     if abs(nearest - float(shown["T₁"])) <= TOLERANCE * (1 + 1e-9):
@@ -101,7 +108,7 @@ def follows(shown: Shown, limits: Iterable[float], base_profit: float) -> dict[s
 
 
 def residual(x: Values, model: StochasticInflation, sums: Sums, case: int) -> Array:
-    """The left side less the right side of (4.2.3) for case 1, or (4.2.4) for case 2, at T₁ = x."""
+    """Evaluate the left side less the right of (4.2.3) or, in case 2, (4.2.4), at T₁ = x."""
     p, c, s, theta = model.price, model.unit_cost, model.shortage_cost, model.deterioration_rate
     M, charge = model.credit_period, c * model.interest_charged
     stock = model.carrying_rate * c / theta + c
@@ -116,9 +123,9 @@ def residual(x: Values, model: StochasticInflation, sums: Sums, case: int) -> Ar
 def solve_case(
     model: StochasticInflation, n: Array, sums: Sums, case: int, *, full_last_lot: bool
 ) -> pd.DataFrame:
-    """For each n that allows the case, the T₁ that meets its condition, and the printed profit.
+    """Solve a case's condition for T₁ and evaluate the printed profit, for each n that allows it.
 
-    Where the condition has no root, T₁ is a limit of the case and ``root`` is False.
+    Where the condition has no root, T₁ is a bound of the case and ``root`` is False.
     """
     split = np.minimum(model.credit_period, sums.T)
     low, high = (split, sums.T) if case == 1 else (0 * split, split)

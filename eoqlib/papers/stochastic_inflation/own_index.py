@@ -19,7 +19,10 @@ from eoqlib.papers.stochastic_inflation.section_4_3 import _mgf, check_periods
 
 @dataclass(frozen=True, kw_only=True)
 class _Jumping(StochasticInflation):
-    """Private, because simulate and the search's bound on n suppose an index with no jump."""
+    """The corrected model with a price index that jumps.
+
+    It is private because ``simulate`` and the solver's lower bound assume a continuous index.
+    """
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -35,7 +38,7 @@ class _Jumping(StochasticInflation):
         first, second = check_periods(self)
         change = second.start * (1 - 1e-12)  # a cycle that starts at H₁ is in the second period
         index = np.where(paid < change, _mgf(first, paid), _mgf(second, paid))
-        # E[J(paid)·J(wanted)]. Demand is wanted no later than it is paid for.
+        # This is E[J(paid)·J(wanted)]. Demand is wanted no later than it is paid for.
         product = np.select(
             [paid < change, wanted < change],
             [_mgf(first, paid + wanted), index * _mgf(first, wanted)],
@@ -51,8 +54,30 @@ def _jumping(model: StochasticInflation) -> _Jumping:
 
 
 def profit(model: StochasticInflation, n: int, k: float) -> float:
-    """The expected profit of a policy, like ``model.value``.
+    """Evaluate a policy's expected profit under the thesis's index, like ``model.value``.
 
+    Parameters
+    ----------
+    model : StochasticInflation
+        The parameters, with two :class:`~eoqlib.Regime` periods of inflation.
+    n : int
+        The number of cycles.
+    k : float
+        The share of each cycle with stock.
+
+    Returns
+    -------
+    float
+        The present value of the expected profit.
+
+    Raises
+    ------
+    ValueError
+        If the model does not have two periods of inflation, or if expected demand, weighted by
+        price, turns negative under this index.
+
+    Examples
+    --------
     >>> round(profit(eoqlib.example("stochastic-inflation-4.3.1"), n=148, k=0.0896 / 0.141))
     4980597
     """
@@ -60,5 +85,30 @@ def profit(model: StochasticInflation, n: int, k: float) -> float:
 
 
 def table(model: StochasticInflation, n: Iterable[int] = range(1, 301)) -> pd.DataFrame:
-    """The best k and its profit for each n, like :func:`eoqlib.sweep`."""
+    """Maximise the expected profit under the thesis's index over k, for each number of cycles.
+
+    Parameters
+    ----------
+    model : StochasticInflation
+        The parameters, with two :class:`~eoqlib.Regime` periods of inflation.
+    n : iterable of int, default 1 to 300
+        The numbers of cycles to tabulate.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The same columns as :func:`eoqlib.sweep`.
+
+    Raises
+    ------
+    ValueError
+        If the model does not have two periods of inflation, or if expected demand, weighted by
+        price, turns negative under this index.
+
+    Examples
+    --------
+    >>> model = eoqlib.example("stochastic-inflation-4.3.1")
+    >>> table(model, [148]).k.round(3).tolist()
+    [0.634]
+    """
     return sweep(_jumping(model), n)

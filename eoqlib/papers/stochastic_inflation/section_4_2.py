@@ -1,4 +1,4 @@
-"""Section 4.2: one normally distributed inflation rate."""
+"""The thesis's section 4.2, which has one normally distributed inflation rate."""
 
 from collections.abc import Iterable
 from functools import cache, partial
@@ -48,17 +48,59 @@ def _printed_sums(model: StochasticInflation, n: Array) -> Sums:
 
 
 def printed_profit(model: StochasticInflation, n: int, x: Values, case: int) -> Array:
-    """(4.2.1) for case 1 or (4.2.2) for case 2, at T₁ = x."""
+    """Evaluate the expected profit as printed: (4.2.1) in case 1, or (4.2.2) in case 2.
+
+    Parameters
+    ----------
+    model : StochasticInflation
+        The parameters, with a single inflation rate.
+    n : int
+        The number of cycles.
+    x : float or array_like
+        The time T₁ at which stock runs out.
+    case : {1, 2}
+        1 if stock outlasts the credit period M, and 2 if it does not.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        The present value of the expected profit.
+
+    Examples
+    --------
+    >>> model = eoqlib.example("stochastic-inflation-4.2.1")
+    >>> round(float(printed_profit(model, 33, 0.15145, case=1)))
+    34323
+    """
     return profit(model, _printed_sums(model, np.asarray(n)), x, case, x)
 
 
 def printed_table(
     model: StochasticInflation, n: Iterable[int] = range(1, 151), *, full_last_lot: bool = False
 ) -> pd.DataFrame:
-    """For each n and each case, the T₁ that maximises the printed profit.
+    """Maximise the printed profit over T₁, for each number of cycles and each case.
 
-    In (4.2.1) and (4.2.2) the last cycle buys stock for T₁. With ``full_last_lot`` it buys for
-    T, as in the thesis's purchase cost C_p.
+    Parameters
+    ----------
+    model : StochasticInflation
+        The parameters, with a single inflation rate.
+    n : iterable of int, default 1 to 150
+        The numbers of cycles to tabulate.
+    full_last_lot : bool, default False
+        If False, the last cycle buys stock for T₁, as in (4.2.1) and (4.2.2). If True, it buys for
+        T, as in the thesis's purchase cost C_p.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each ``n`` and each ``case`` that it allows, with the cycle length ``T``, the
+        time ``T₁`` at which stock runs out, and the ``profit``.
+
+    Examples
+    --------
+    >>> model = eoqlib.example("stochastic-inflation-4.2.1")
+    >>> printed_table(model, [33]).profit.round().tolist()
+    [41202.0, 50001.0]
     """
     m = counts(n)
     sums = _printed_sums(model, m)
@@ -69,7 +111,7 @@ def printed_table(
 def _procedure_table(
     model: StochasticInflation, n: Iterable[int] = range(2, 151), *, full_last_lot: bool
 ) -> pd.DataFrame:
-    """For each n and each case, the T₁ of the thesis's own procedure, and the printed profit."""
+    """Tabulate the T₁ of the thesis's own procedure, and its profit, for each n and each case."""
     m = counts(n)
     sums = _printed_sums(model, m)
     cases = [solve_case(model, m, sums, case, full_last_lot=full_last_lot) for case in (1, 2)]
@@ -84,14 +126,49 @@ def _search_range(model: StochasticInflation, n: int, case: int) -> tuple[float,
 def recovered_row(
     model: StochasticInflation, n: int, case: int, x: float | None = None
 ) -> dict[str, float]:
-    """T, T₁ and profit from the calculation that gives the tables, for a given n and case.
+    r"""Evaluate the calculation that gives most of section 4.2's tables, for one n and case.
 
-    It searches for T₁, unless ``x`` gives that too.
+    It is the printed profit, (4.2.1) or (4.2.2), with these changes. The last cycle is not
+    discounted, and the sums K₂ and K₃ stop one cycle early. Case 2 pays case 1's interest charges,
+    and earns interest on M − T₁²/2 in place of M − T₁/2. The expected price index at time t is
+
+    .. math::
+
+        \exp(-\mu t - \sigma^4 t^2 / 2),
+
+    where μ and σ² are the mean and variance of the inflation rate. The tables also need θ = 0.2
+    wherever 0.1 is stated, which is left to the caller.
+
+    Parameters
+    ----------
+    model : StochasticInflation
+        The parameters, with a single :class:`~eoqlib.Normal` inflation rate.
+    n : int
+        The number of cycles.
+    case : {1, 2}
+        1 if stock outlasts the credit period M, and 2 if it does not.
+    x : float, optional
+        The time T₁ at which stock runs out. By default, Brent's bounded method maximises the profit
+        to a tolerance of 0.0001, from M + (T − M)/n to T in case 1 and from M/n to M in case 2.
+
+    Returns
+    -------
+    dict of str to float
+        The cycle length ``T``, the time ``T₁`` and the ``profit``.
+
+    Examples
+    --------
+    >>> from eoqlib.papers.stochastic_inflation.section_4_2 import recovered_row
+    >>> model = eoqlib.example("stochastic-inflation-4.2.7").replace(deterioration_rate=0.2)
+    >>> row = recovered_row(model, n=32, case=1)
+    >>> round(row["T₁"], 4), round(row["profit"])
+    (0.1018, 180549)
     """
     rate: Any = model.inflation
     T = np.asarray(model.horizon / n)
 
-    def mgf(t: Array) -> Array:  # the exponent's sign reversed, and the variance taken as σ
+    # The exponent's sign is reversed, and the variance is used as the standard deviation.
+    def mgf(t: Array) -> Array:
         return np.exp(-rate.mean * t - (rate.variance * t) ** 2 / 2)
 
     last = (n - 1) * T
@@ -101,7 +178,8 @@ def recovered_row(
 
     def objective(x: float) -> float:
         total = profit(model, sums, x, case, x)
-        if case == 2:  # still pays case 1's interest, and earns on M - x²/2 for M - x/2
+        # Case 2 still pays case 1's interest, and earns on M - x²/2 in place of M - x/2.
+        if case == 2:
             total += model.price * model.interest_earned * x * (x - x**2) / 2 * K1
             total -= interest_payable(model, sums, x)
         return float(total)
@@ -127,24 +205,83 @@ _table = cache(partial(_procedure_table, n=range(2, 201), full_last_lot=True))
 
 
 def stated_model(row: str, base: StochasticInflation = _BASE) -> StochasticInflation:
-    """The parameters that the thesis states for a row of Tables 4.2.1 to 4.2.8."""
+    """Return the parameters that the thesis states for a row of Tables 4.2.1 to 4.2.8.
+
+    Parameters
+    ----------
+    row : str
+        The row's label, such as "θ = 0.2" or "base".
+    base : StochasticInflation, optional
+        The model that the row changes. By default, it is the tables' stated base case.
+
+    Returns
+    -------
+    StochasticInflation
+        The model for that row.
+
+    Examples
+    --------
+    >>> stated_model("s = 20").shortage_cost
+    20.0
+    """
     if row.startswith("μ"):
         return base.replace(inflation=Normal(mean=float(row[4:]), variance=0.04))
     return variant(base, row)
 
 
 def recovered_model(row: str) -> StochasticInflation:
-    """The parameters that give that row: θ = 0.2 for 0.1, and some labels read as others."""
+    """Return the fitted parameters that give a row of Tables 4.2.1 to 4.2.8.
+
+    They have θ = 0.2 in place of 0.1, and some rows are run with another value than their label's.
+
+    Parameters
+    ----------
+    row : str
+        The row's label, such as "θ = 0.2" or "base".
+
+    Returns
+    -------
+    StochasticInflation
+        The model for that row.
+
+    Examples
+    --------
+    >>> recovered_model("s = 20").shortage_cost
+    15.0
+    """
     return stated_model(_RUN_AS.get(row, row), _BASE.replace(deterioration_rate=0.2))
 
 
 def recompute(
     model: StochasticInflation, table: str, row: str, shown: Shown, alter: Alter = unchanged
 ) -> Row:
-    """A row of this section computed again, for the audit.
+    """Recompute a row of this section, for the audit.
 
     The equations are solved by the thesis's own procedure, with the last cycle buying for T as in
     its purchase cost C_p. Maximising them exactly gives no printed n.
+
+    Parameters
+    ----------
+    model : StochasticInflation
+        The parameters that the thesis states for the row.
+    table, row : str
+        The table's name and the row's label.
+    shown : mapping of str to str
+        The row's printed numbers, by column.
+    alter : callable, optional
+        A function to apply to every model that is used.
+
+    Returns
+    -------
+    Row
+        The row's numbers from the ``printed`` equations and from the ``recovered`` calculation.
+
+    Examples
+    --------
+    >>> labels = "Table 4.2.1", "I = 0.05"
+    >>> shown = eoqlib.papers.PAPERS["stochastic-inflation"].shown(*labels)
+    >>> round(recompute(stated_model("I = 0.05"), *labels, shown).recovered["profit"])
+    180549
     """
     model = alter(model)
     n, case = int(shown["n"]), 1 if float(shown["T₁"]) > model.credit_period else 2
@@ -182,13 +319,17 @@ def recompute(
 
 
 def _example_row(model: StochasticInflation, row: str, shown: Shown, n: int, case: int) -> Row:
-    """No calculation that we know gives the examples' profits, so none can refute their n."""
+    """Recompute a row of an example.
+
+    No calculation that we know gives the examples' profits, so none can refute their n.
+    """
     allowed = _table(model) if row == "optimum" else _table(model).query(f"case == {case}")
     recovered, fitted = recovered_row(model, n, case), {}
     T, M = model.horizon / n, model.credit_period
     low, high = (M, T) if case == 1 else (0.0, M)
     derived = follows(shown, (low, high), _BASE_PROFIT)
-    if "T₁" in derived:  # where a bounded search stops when it runs into that limit
+    # If T₁ is on a bound, find where a bounded search stops when it runs into that bound.
+    if "T₁" in derived:
         limit = derived["T₁"]({})
         stop = float(fminbound(lambda x: abs(x - limit), low, high, xtol=TOLERANCE))
         recovered = recovered_row(model, n, case, stop)

@@ -1,4 +1,4 @@
-"""Section 4.3: two periods of inflation, each with an internal and an external normal rate."""
+"""The thesis's section 4.3: two periods, each with an internal and an external inflation rate."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -39,7 +39,29 @@ Rounding: TypeAlias = Callable[[Array], Array]
 
 
 def check_periods(model: StochasticInflation) -> tuple[Regime, Regime]:
-    """The model's two periods of inflation."""
+    """Return a model's two periods of inflation.
+
+    Parameters
+    ----------
+    model : StochasticInflation
+        The parameters, with two :class:`~eoqlib.Regime` periods of inflation.
+
+    Returns
+    -------
+    tuple of Regime
+        The first period and the second.
+
+    Raises
+    ------
+    ValueError
+        If the model does not have exactly two periods of inflation.
+
+    Examples
+    --------
+    >>> model = eoqlib.example("stochastic-inflation-4.3.1")
+    >>> [period.start for period in check_periods(model)]
+    [0.0, 10.0]
+    """
     periods = getattr(model, "inflation", None)
     if type(periods) is not tuple or len(periods) != 2:
         raise ValueError(f"section 4.3 needs inflation to be two Regime periods, not {periods!r}")
@@ -47,7 +69,7 @@ def check_periods(model: StochasticInflation) -> tuple[Regime, Regime]:
 
 
 def _mgf(period: Regime, t: Array) -> Array:
-    """A period's rate, applied from time 0."""
+    """Return the expected price index at time t, if one period's rates applied from time 0."""
     w = period.internal_weight
     return np.exp(log_mgf(period.internal, w * t) + log_mgf(period.external, (1 - w) * t))
 
@@ -55,7 +77,10 @@ def _mgf(period: Regime, t: Array) -> Array:
 def _sums(
     model: StochasticInflation, n: Array, *, recovered: bool, rounding: Rounding = np.ceil
 ) -> Sums:
-    """The thesis sets H₁ = n₁T, and gives no n₁ where that is not whole. We round it up."""
+    """Compute K₁, K₂, K₃ and L for each n.
+
+    The thesis sets H₁ = n₁T, and gives no n₁ where that is not whole. By default, we round it up.
+    """
     (first, second), T = check_periods(model), model.horizon / n
     n1 = np.minimum(rounding(n * second.start / model.horizon), n - 1).astype(int)
     last = (n - 1) * T
@@ -83,25 +108,80 @@ def _tabulate(model: StochasticInflation, n: Array, sums: Sums) -> pd.DataFrame:
 def printed_table(
     model: StochasticInflation, n: Iterable[int] = range(1, 301), rounding: Rounding = np.ceil
 ) -> pd.DataFrame:
-    """For each n and each case, the T₁ that maximises the printed profit.
+    """Maximise the printed profit over T₁, for each number of cycles and each case.
 
     K₃ is read without its factor a and with each period's own rates, as the ordering cost has it.
     Both of the last cycle's terms are discounted, as the interest components have them.
-    ``rounding`` makes n₁, the number of cycles in the first period, a whole number.
+
+    Parameters
+    ----------
+    model : StochasticInflation
+        The parameters, with two :class:`~eoqlib.Regime` periods of inflation.
+    n : iterable of int, default 1 to 300
+        The numbers of cycles to tabulate.
+    rounding : callable, default numpy.ceil
+        The function that makes n₁, the number of cycles in the first period, a whole number. The
+        thesis gives no rule for this.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The same columns as :func:`recovered_table`.
+
+    Raises
+    ------
+    ValueError
+        If the model does not have exactly two periods of inflation.
+
+    Examples
+    --------
+    >>> model = eoqlib.example("stochastic-inflation-4.3.1")
+    >>> printed_table(model, [148]).query("case == 2")["T₁"].round(4).tolist()
+    [0.0896]
     """
     m = counts(n)
     return _tabulate(model, m, _sums(model, m, recovered=False, rounding=rounding))
 
 
 def _most_cycles(model: StochasticInflation) -> int:
-    """⌈H/M⌉. Two rows need this, and not the H/M that the thesis's last cycle implies."""
+    """Return ⌈H/M⌉. Two rows need this bound on n, and not the H/M that the last cycle implies."""
     return int(np.ceil(model.horizon / model.credit_period))
 
 
 def recovered_table(model: StochasticInflation, rounding: Rounding = np.ceil) -> pd.DataFrame:
-    """For each n up to ⌈H/M⌉ and each case, the T₁ that maximises the recovered profit.
+    """Tabulate the calculation that gives most of section 4.3's tables.
 
-    That is the printed profit with two fitted changes to the last cycle's variance terms.
+    It is the printed profit with two fitted changes. In one term of the last cycle, the variances
+    of the inflation rates r₂ and r₃ each multiply T² in place of tₙ², where tₙ = (n − 1)T. The
+    profit is maximised over T₁ for each case and each n up to ⌈H/M⌉, where H is the planning
+    horizon and M is the credit period. Stock outlasts M in case 1, and does not in case 2.
+
+    Parameters
+    ----------
+    model : StochasticInflation
+        The parameters, with two :class:`~eoqlib.Regime` periods of inflation.
+    rounding : callable, default numpy.ceil
+        The function that makes n₁, the number of cycles in the first period, a whole number. The
+        thesis gives no rule for this.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each ``n`` and each ``case`` that it allows, with the cycle length ``T``, the
+        time ``T₁`` at which stock runs out, and the ``profit``.
+
+    Raises
+    ------
+    ValueError
+        If the model does not have exactly two periods of inflation.
+
+    Examples
+    --------
+    >>> from eoqlib.papers.stochastic_inflation.section_4_3 import recovered_table
+    >>> table = recovered_table(eoqlib.example("stochastic-inflation-4.3.1"))
+    >>> best = table.loc[table[table.case == 2].profit.idxmax()]
+    >>> int(best.n), round(best.profit)
+    (142, 4855441)
     """
     n = np.arange(1, _most_cycles(model) + 1)
     return _tabulate(model, n, _sums(model, n, recovered=True, rounding=rounding))
@@ -113,7 +193,23 @@ _VARIANCES = "T stands for (n - 1)T in two of the last cycle's variance terms"
 
 
 def stated_model(row: str) -> StochasticInflation:
-    """The parameters that the thesis states for a row of Tables 4.3.1 to 4.3.10."""
+    """Return the parameters that the thesis states for a row of Tables 4.3.1 to 4.3.10.
+
+    Parameters
+    ----------
+    row : str
+        The row's label, such as "θ = 0.2" or "base".
+
+    Returns
+    -------
+    StochasticInflation
+        The model for that row.
+
+    Examples
+    --------
+    >>> stated_model("M = 0.7").credit_period
+    0.7
+    """
     if not row.startswith("w"):
         return variant(_BASE, row)
     periods, which = list(_BASE.inflation), ("w₁", "w₂").index(row[:2])
@@ -124,7 +220,31 @@ def stated_model(row: str) -> StochasticInflation:
 def recompute(
     model: StochasticInflation, table: str, row: str, shown: Shown, alter: Alter = unchanged
 ) -> Row:
-    """A row of this section computed again, for the audit."""
+    """Recompute a row of this section, for the audit.
+
+    Parameters
+    ----------
+    model : StochasticInflation
+        The parameters that the thesis states for the row.
+    table, row : str
+        The table's name and the row's label.
+    shown : mapping of str to str
+        The row's printed numbers, by column.
+    alter : callable, optional
+        A function to apply to every model that is used.
+
+    Returns
+    -------
+    Row
+        The row's numbers from the ``printed`` equations and from the ``recovered`` calculation.
+
+    Examples
+    --------
+    >>> labels = "Table 4.3.1", "I = 0.05"
+    >>> shown = eoqlib.papers.PAPERS["stochastic-inflation"].shown(*labels)
+    >>> round(recompute(stated_model("I = 0.05"), *labels, shown).recovered["profit"])
+    4855441
+    """
     case = 1 if model.interest_charged < _BASE.interest_charged else 2
     used = model.replace(interest_charged=0.01) if case == 1 else model
     is_relabelled = used != model
@@ -141,7 +261,7 @@ def recompute(
         others = [c for c in shown if c != "n" and not matches(shown[c], numbers[c], places.get(c))]
         return others if numbers["n"] == n else ["n", *others]
 
-    # For each thing that we fitted, the columns that are lost without it.
+    # For each thing that we fitted, list the columns that do not match without it.
     needs = {
         _VARIANCES: missed(calculate(np.ceil, variances=False)[0]),
         "n₁ is rounded up": missed(calculate(np.floor, variances=True)[0]),
@@ -174,7 +294,7 @@ def recompute(
 
 @cache
 def _by_the_text(model: StochasticInflation) -> Numbers:
-    """The best policy by the most favourable reading that the thesis's text supports.
+    """Find the best policy under the most favourable reading that the thesis's text supports.
 
     It is in case 2, since in the example case 1 fails the thesis's test of a maximum. H₁ = n₁T
     makes n even. The last cycle earns interest until M and pays it after, so T is at least M.
@@ -188,7 +308,7 @@ def _by_the_text(model: StochasticInflation) -> Numbers:
 def _candidates(
     model: StochasticInflation, case: int, rounding: Rounding, *, variances: bool
 ) -> pd.DataFrame:
-    """One case of ``recovered_table``, with or without its change to the variance terms."""
+    """Tabulate one case of ``recovered_table``, with or without its changes to the variances."""
     n = np.arange(1, _most_cycles(model) + 1)
     sums = _sums(model, n, recovered=variances, rounding=rounding)
     return best_of_case(model, n, sums, case, full_last_lot=True)
@@ -203,18 +323,20 @@ def _recovered_row(
     *,
     variances: bool,
 ) -> tuple[Numbers, str, Numbers]:
-    """A row's recovered numbers, how they were computed, and what they take from the table."""
+    """Return a row's recovered numbers, how they were computed, and what they read from the row."""
     given: dict[str, float] = {}
     how = f"case {case} alone"
     rows = _candidates(model, case, rounding, variances=variances)
     found = most_profitable(rows)
     n, x = round(model.horizon / float(shown["T"])), float(shown["T₁"])
-    if n != found["n"]:  # the calculation's best n is another: go on from the printed one
+    # If the calculation's best n is not the one that the printed T implies, continue from that one.
+    if n != found["n"]:
         found = {**most_profitable(rows[rows.n == n]), "n": found["n"]}
         found["T"] = model.horizon / int(shown["n"])
         given["n"] = n
         how += f"; all but n at n = {n}, which the printed T implies"
-    if case == 2 and x > model.credit_period:  # no search of case 2 gives that: go on from it
+    # No search of case 2 gives a T₁ above M, so such a T₁ is taken from the table.
+    if case == 2 and x > model.credit_period:
         sums = _sums(model, np.array([n]), recovered=variances, rounding=rounding)
         found["profit"] = profit(model, sums, x, case, sums.T).item()
         given["T₁"] = x
@@ -224,7 +346,10 @@ def _recovered_row(
 
 
 def _refutation(model: StochasticInflation, case: int, shown: Shown, recovered: Numbers) -> str:
-    """A calculation judges a row only if it gives the row's profit, or all but one digit of it."""
+    """Return the evidence against a row's printed n, or "".
+
+    The recovered calculation is used only if it gives the row's profit, or does but for a misprint.
+    """
     verdict = judge(shown["profit"], recovered["profit"]).verdict
     if verdict not in ("reproduced", "misprint"):
         return ""
