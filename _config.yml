@@ -14,6 +14,7 @@ parse:
 sphinx:
   extra_extensions:
     - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
     - sphinx.ext.viewcode
   local_extensions:
     tools.site: .
@@ -25,6 +26,9 @@ sphinx:
     numfig: false
     autodoc_member_order: bysource
     autodoc_typehints: none
+    napoleon_google_docstring: false
+    napoleon_use_ivar: true
+    napoleon_use_rtype: false
     toc_object_entries: false
     html_static_path: [book/_static]
     html_css_files: [theme.css, book.css, compare.css, pictures.css]
