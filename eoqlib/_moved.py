@@ -20,6 +20,7 @@ _NOW_IN = {
     "models._functions": "_custom.functions",
     "models._supplied": "models._inflation",
     "models.custom": "_custom.model",
+    "papers._independence": "papers._paper",
 }
 vars(functions)["Scaled"] = Scaled
 

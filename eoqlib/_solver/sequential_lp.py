@@ -5,7 +5,7 @@ the objective and the constraints in all the dates and all the k, and solves a l
 within a trust region. Each lot keeps the price tier that it started in, which turns its break into
 one more constraint. The result is a feasible local optimum for those tiers.
 
-scipy's SLSQP finds the same optima, but its dense algebra is much slower with many cycles.
+scipy's SLSQP finds equally good optima, but its dense algebra is much slower with many cycles.
 """
 
 from typing import NamedTuple

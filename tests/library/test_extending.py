@@ -1,5 +1,6 @@
 """What a contributor meets: the page's example, the contract, floors, help and type checks."""
 
+import inspect
 import math
 import pydoc
 import re
@@ -195,14 +196,82 @@ def test_help_gives_each_parameter_s_meaning_and_unit():
     assert f"version: {eoqlib.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
 
 
-def test_a_type_checker_sees_a_missing_argument(tmp_path):
+@pytest.mark.parametrize("name", eoqlib.__all__)
+def test_every_public_name_has_a_numpydoc_docstring(name):
+    thing = getattr(eoqlib, name)
+    sections = dict(re.findall(r"(?ms)^(\w+)\n-{3,}\n(.*?)(?=^\w+\n---|\Z)", inspect.getdoc(thing)))
+    assert "Examples" in sections
+    if inspect.isclass(thing):
+        assert {"Parameters", "Attributes"} & sections.keys()
+    else:
+        assert "Returns" in sections
+        described = re.findall(r"(?m)^(\w+) : ", sections.get("Parameters", ""))
+        assert described == list(inspect.signature(thing).parameters)
+
+
+def test_what_a_type_checker_sees(tmp_path):
     script = tmp_path / "shop.py"
-    script.write_text("import eoqlib\neoqlib.Custom(horizon=1, order_cost=2, demand=lambda t: t)")
-    command = [sys.executable, "-m", "mypy", script]
+    script.write_text("""import eoqlib
+eoqlib.Custom(horizon=1, order_cost=2, demand=lambda t: t)
+breaks = {150: 1.05}
+shop = eoqlib.Custom(horizon=1, order_cost=2, demand=3, holding_cost=4, price_breaks=breaks)
+reveal_type(eoqlib.choose(shop, {"price": (1, 2)}).model.price)
+reveal_type(eoqlib.choose(shop, {"price": (1, 2)}).solution.n)
+reveal_type(eoqlib.choose(shop, {"price": (1, 2)}, eoqlib.solve_steady).solution.cost_rate)
+""")
+    command = [sys.executable, "-m", "mypy", "--hide-error-codes", script]
     said = subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout
-    assert re.findall(r"shop.py:2: error: (.*?)  \[", said) == [
-        'Missing named argument "holding_cost" for "Custom"'
+    assert re.findall(r"shop.py:\d: \w+: (.*)", said.replace("builtins.", "")) == [
+        'Missing named argument "holding_cost" for "Custom"',
+        'Revealed type is "float | None"',
+        'Revealed type is "int"',
+        'Revealed type is "float"',
     ]
+
+
+class WithFee(eoqlib.Custom):
+    """It pays 30 more for each order, through a weight and a cash flow of its own."""
+
+    def _weights(self, cycles):
+        return *super()._weights(cycles), cycles.discounted(self.net_discount_rate)
+
+    def _flows(self, T, k, weights):
+        return super()._flows(T, k, weights[:-1]) | {"fee": 30 * weights[-1]}
+
+
+class WithRent(eoqlib.Custom):
+    """It pays for storage by a formula, as a holding cost 1 higher would at a demand of 100."""
+
+    def _flows(self, T, k, weights):
+        return super()._flows(T, k, weights) | {"rent": 50 * (k * T) ** 2 * weights[0]}
+
+
+@pytest.mark.parametrize(
+    "terms", [{"max_order": 140}, {"min_order": 60}, {"shelf_life": 2}, {"price_breaks": {95: 3.7}}]
+)
+@pytest.mark.parametrize(
+    ("kind", "shop", "same"),
+    [
+        (WithFee, {"demand": lambda t: 20 + 60 * t}, {"order_cost": 50}),
+        (WithRent, {"demand": 100, "shortage_cost": 4}, {"holding_cost": 2.5}),
+    ],
+)
+def test_a_constrained_schedule_counts_a_subclass_s_cash_flow(kind, shop, same, terms):
+    shop = {"horizon": 3, "order_cost": 20, "unit_cost": 4, "holding_cost": 1.5} | shop | terms
+    ours, plain = map(eoqlib.free_schedule, (kind(**shop), eoqlib.Custom(**shop | same)))
+    assert (ours.n, ours.value) == pytest.approx((plain.n, plain.value), rel=1e-7)
+
+
+def test_simulate_says_that_it_leaves_a_subclass_s_cash_flow_out():
+    class Named(eoqlib.Custom):
+        def _floor(self, shortest, longest):
+            return 0
+
+    shop = {"horizon": 3, "order_cost": 20, "holding_cost": 1.5, "demand": 100}
+    with pytest.warns(UserWarning, match="WithRent changes in _flows") as said:
+        eoqlib.simulate(Named(**shop), 3)
+        eoqlib.simulate(WithRent(**shop), 3)
+    assert [warning.filename for warning in said] == [__file__]
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ import pytest
 import eoqlib
 from eoqlib._numerics import discontinuities
 from eoqlib._numerics.adaptive import Antiderivatives, Panels
+from eoqlib._numerics.groups import members
 from eoqlib._numerics.minimise import minimise
 
 
@@ -35,6 +36,12 @@ def test_each_entry_of_a_table_costs_about_one_panel(is_stepped):
     assert abs(fit.breakpoints[:, None] - dates[1:-1]).min(axis=0).max() < 1e-11
     t = np.random.default_rng(1).uniform(0, 3, (500, 1))
     assert fit.curve()(t) == pytest.approx(table(t), rel=1e-10)
+
+
+def test_counts_may_be_wider_than_an_index():
+    """np.repeat refuses uint64 here just as it refuses int64 on 32-bit Python."""
+    group, place = members(np.array([2, 1], dtype=np.uint64))
+    assert (group.tolist(), place.tolist()) == ([0, 0, 1], [0, 1, 0])
 
 
 def test_a_smooth_function_is_recognised():

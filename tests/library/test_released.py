@@ -68,8 +68,9 @@ def test_a_model_that_sums_over_cycles_as_the_thesis_s_did():
     assert Copied(**vars(trader)).value(50, 0.4) == pytest.approx(trader.value(50, 0.4))
 
 
-def test_pickled_models_and_results():
-    for model, then in pickle.loads((RELEASED / "solved-0.2.0.pickle").read_bytes()):
+@pytest.mark.parametrize("version", ["0.2.0", "0.3.0"])
+def test_pickled_models_and_results(version):
+    for model, then in pickle.loads((RELEASED / f"solved-{version}.pickle").read_bytes()):
         assert vars(eoqlib.solve(model)) == pytest.approx(vars(then), rel=1e-7)
 
 
@@ -144,6 +145,8 @@ def test_any_other_subclass_has_the_new_keywords(slots):
         town: str = ""
 
     assert Shop(**SHOP, price=5).maximise
+    assert eoqlib.free_schedule(Shop(**SHOP, max_order=150)).n == 8
+    assert repr(Shop(**SHOP, price=5, town="Bath")).endswith("town='Bath', price=5.0)")
 
 
 def test_a_keyword_that_a_subclass_has_taken_is_refused():

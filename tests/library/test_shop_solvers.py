@@ -154,9 +154,7 @@ def test_a_policy_that_breaks_a_limit_is_never_priced():
 
 @pytest.mark.parametrize("solver", [eoqlib.solve, eoqlib.solve_steady, eoqlib.free_schedule])
 def test_only_the_limits_that_clash_are_named(solver):
-    with pytest.raises(
-        ValueError, match=r"satisfies shelf_life=0\.5 and min_order=60: these constraints"
-    ):
+    with pytest.raises(ValueError, match=r"satisfies shelf_life=0\.5 and min_order=60: these"):
         solver(PLAIN.replace(shelf_life=0.5, min_order=60, max_order=90))
 
 

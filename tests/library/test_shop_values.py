@@ -202,4 +202,9 @@ def test_a_term_is_a_keyword_and_an_attribute_like_any_other():
     assert model != BASE and model.replace(price=None, shelf_life=None) == BASE
     assert inspect.signature(Custom).parameters["credit_period"].default == 0
     assert "_terms" not in inspect.signature(Custom).parameters and "price :" in Custom.__doc__
-    assert not hasattr(model, "prize")
+    assert not hasattr(model, "prize") and "price" in dir(model)
+
+
+def test_a_repr_shows_what_was_given():
+    text = "Custom(horizon=3.0, order_cost=7.0, demand=9.0, holding_cost=1.5, max_order=8.0)"
+    assert repr(eval(text)) == text

@@ -47,6 +47,8 @@ def test_each_folder_imports_only_from_those_before_it_and_in_no_circle():
     core = {name: used for name, used in imports().items() if name.split(".")[1] in folders}
     for module, used in core.items():
         allowed = ["_html", "_messages", *folders[: folders.index(module.split(".")[1]) + 1]]
+        if "._solver." in module:  # a solver knows a model only through the contract
+            allowed.remove("_custom")
         assert not [other for other in used if other.split(".")[1] not in allowed], module
     assert len(list(TopologicalSorter(core).static_order())) > 40  # it raises on a circle
 
