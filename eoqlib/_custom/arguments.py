@@ -16,7 +16,7 @@ from numbers import Real
 from types import CodeType
 from typing import Any
 
-from eoqlib.models._hints import misspelling_of
+from eoqlib.models._parameters import misspelling_of
 
 #: The names that stand for time, and what each means.
 VARIABLES = {

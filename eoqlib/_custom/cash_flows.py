@@ -5,7 +5,7 @@ import numpy as np
 from eoqlib._custom.inventory import CycleAmounts
 from eoqlib._custom.keywords import Keywords
 from eoqlib._numerics import Array, Values
-from eoqlib.models._constraints import TOLERANCE
+from eoqlib.models._contract import TOLERANCE
 from eoqlib.models._integrals import stream
 
 

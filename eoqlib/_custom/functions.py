@@ -24,7 +24,6 @@ class NumberOrFunction:
 
     variables: tuple[str, ...]
     allowed: Range = NON_NEGATIVE
-    type_name = "float or callable"
 
     @property
     def words(self) -> str:
@@ -55,24 +54,6 @@ def how_to_read_a_table(keyword: str, variable: str) -> str:
     )
 
 
-@dataclass(frozen=True)
-class OrNone:
-    """The check for a keyword that may be left out."""
-
-    check: Any
-
-    @property
-    def type_name(self) -> str:
-        return f"{self.check.type_name} or None"
-
-    @property
-    def words(self) -> str:
-        return self.check.words
-
-    def __call__(self, name: str, value: Any) -> Any:
-        return None if value is None else self.check(name, value)
-
-
 class Frozen(Mapping[Key, float]):
     """Numbers that cannot be changed, so that a model that holds them can be hashed."""
 
@@ -97,8 +78,6 @@ class Frozen(Mapping[Key, float]):
 
 class Named(Frozen[str]):
     """The reader's named numbers, checked."""
-
-    type_name = "dict"
 
     def __init__(self, name: str, given: Any) -> None:
         if not isinstance(given, Mapping | None):

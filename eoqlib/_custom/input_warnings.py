@@ -10,7 +10,7 @@ from eoqlib._custom.arguments import VARIABLES, Argument, Namespace, Source, rea
 from eoqlib._custom.functions import Function, how_to_read_a_table
 from eoqlib._custom.sampling import SampledFunctions
 from eoqlib._custom.terms import Keyword
-from eoqlib.models._hints import misspelling_of
+from eoqlib.models._parameters import misspelling_of
 
 _UNITS_OF_TIME = ["hour", "day", "week", "month", "year"]
 

@@ -87,7 +87,7 @@ class Keywords(Model, _HasTerms):
         "", "named numbers for the functions", "", Named, default=None
     )
     _terms: Terms = Terms()
-    _more_parameters = declared(TermKeywords)
+    _more_parameters = fields(TermKeywords)
 
     def __init_subclass__(cls, **options: object) -> None:
         super().__init_subclass__(**options)

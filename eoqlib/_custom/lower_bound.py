@@ -10,7 +10,7 @@ from eoqlib._custom.cash_flows import max_revenue_per_sale, mean_unit_cost
 from eoqlib._custom.keywords import Keywords
 from eoqlib._custom.terms import terms_in_use
 from eoqlib._numerics import Array, Values
-from eoqlib.models._constraints import TOLERANCE
+from eoqlib.models._contract import TOLERANCE
 from eoqlib.models._integrals import least_present_value, least_unit_cost, stream
 
 

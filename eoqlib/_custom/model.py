@@ -14,8 +14,7 @@ from eoqlib._custom.lower_bound import lower_bound
 from eoqlib._custom.sampling import SampledFunctions
 from eoqlib._custom.terms import accept_terms
 from eoqlib._numerics import Array, Values
-from eoqlib.models._constraints import VIOLATIONS, Constraints
-from eoqlib.models._contract import Flows, Lots, Profile, SteadyState
+from eoqlib.models._contract import VIOLATIONS, Constraints, Flows, Lots, Profile, SteadyState
 from eoqlib.models._cycles import Cycles
 from eoqlib.models._parameters import record
 from eoqlib.models._plan import blocks

@@ -16,10 +16,10 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from eoqlib._custom.functions import Formula, Frozen, NumberOrFunction, OrNone
+from eoqlib._custom.functions import Formula, Frozen, NumberOrFunction
 from eoqlib.models._base import DEMAND, PER_UNIT, PER_UNIT_TIME, RATE
-from eoqlib.models._hints import IN_CUSTOM
 from eoqlib.models._parameters import (
+    IN_CUSTOM,
     NON_NEGATIVE,
     POSITIVE,
     SHARE,
@@ -27,7 +27,6 @@ from eoqlib.models._parameters import (
     Range,
     declared,
     record,
-    takes,
 )
 
 OF_TIME, OF_WAIT = NumberOrFunction(("t", "age")), NumberOrFunction(("wait",), SHARE)
@@ -50,19 +49,21 @@ def keyword(
     symbol: str, meaning: str, unit: str, check: Any = NON_NEGATIVE, *, default: Any, **more: Any
 ) -> Any:
     """Declare a Keyword as a field. One whose default is None may also be given None."""
-    check = OrNone(check) if default is None else check
-    about = Keyword(symbol, meaning, unit, check, default, **more)
+
+    def or_none(name: str, value: Any) -> Any:
+        return None if value is None else check(name, value)
+
+    vars(or_none)["words"] = getattr(check, "words", "")  # for the help
+    about = Keyword(symbol, meaning, unit, or_none if default is None else check, default, **more)
     return field(default=default, metadata={"parameter": about})
 
 
-@takes("bool")
 def true_or_false(name: str, value: Any) -> bool:
     if not isinstance(value, bool | np.bool_):
         raise TypeError(f"{name} must be True or False, not {value!r}")
     return bool(value)
 
 
-@takes("dict")
 def _sorted_breaks(name: str, given: Any) -> Frozen[float] | None:
     if not isinstance(given, Mapping):
         raise TypeError(

@@ -12,7 +12,7 @@ import numpy as np
 
 from eoqlib._numerics import Array, Values
 from eoqlib.models._base import Model
-from eoqlib.models._constraints import Constraints
+from eoqlib.models._contract import Constraints
 
 #: The best lot often sits exactly on a constraint or a price break, and the simulated one differs
 #: from it by the integrator's error. So anything within this share of either counts as on it.

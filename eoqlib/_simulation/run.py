@@ -16,7 +16,7 @@ from eoqlib._solver.branch_and_bound import LIMIT
 from eoqlib._solver.schedule import Schedule
 from eoqlib._solver.solve import check_model
 from eoqlib.models._base import Model, check_share
-from eoqlib.models._constraints import Constraints
+from eoqlib.models._contract import Constraints
 from eoqlib.models._parameters import check_n, single
 
 
@@ -150,7 +150,7 @@ def _simulate(model: Model, lengths: Array, k: Array) -> Simulation:
     (delivery, empty), (unstocked, refilled) = (start, turn), (turn, end)
     if r.shortage_first:
         (delivery, empty), (unstocked, refilled) = (turn, end), (start, turn)
-    _check_ages(r.constraints, empty - delivery)
+    _refuse(r.constraints, "shelf_life", empty - delivery)
 
     dynamics = Dynamics(r, delivery)
     opening, selling = in_stock(dynamics, empty)
@@ -165,7 +165,8 @@ def _simulate(model: Model, lengths: Array, k: Array) -> Simulation:
     units = ledger.units
     delivered, filled = opening[OWN] + opening[RENTED], units["backordered"]
     lot = delivered + filled if r.production_rate is None else units["made"]
-    _check_lots(r.constraints, lot)
+    _refuse(r.constraints, "min_order", lot)
+    _refuse(r.constraints, "max_order", lot)
 
     ledger.pay("order", delivery, np.ones(len(start)))
     ledger.pay("lot", delivery, delivered)
@@ -198,23 +199,12 @@ def _path(ledger: Ledger, horizon: float) -> pd.DataFrame:
     return path if ledger.rules.own_capacity is None else path.assign(rented=rented)
 
 
-def _check_ages(constraints: Constraints, oldest: Array) -> None:
-    """``oldest`` is the age at which each cycle's stock runs out."""
-    if (life := constraints.shelf_life) is not None:
-        _refuse(oldest > life * (1 + TOLERANCE), "shelf_life", life, "stock to an age of", oldest)
-
-
-def _check_lots(constraints: Constraints, lot: Array) -> None:
-    if (least := constraints.min_order) is not None:
-        _refuse(lot < least * (1 - TOLERANCE), "min_order", least, "a lot of", lot)
-    if (most := constraints.max_order) is not None:
-        _refuse(lot > most * (1 + TOLERANCE), "max_order", most, "a lot of", lot)
-
-
-def _refuse(is_violated: Array, name: str, limit: float, what: str, found: Array) -> None:
-    if is_violated.any():
-        first = np.argmax(is_violated)
-        raise ValueError(
-            f"this policy violates {name}={limit:.9g}: cycle {first + 1} has {what} "
-            f"{found[first]:.9g}"
-        )
+def _refuse(constraints: Constraints, name: str, found: Array) -> None:
+    """Raise an error if some cycle's inventory age or lot size violates one constraint."""
+    if limit := getattr(constraints, name):
+        excess = 1 - found / limit if name == "min_order" else found / limit - 1
+        for i in np.flatnonzero(excess > TOLERANCE)[:1]:
+            what = "inventory to an age of" if name == "shelf_life" else "a lot of"
+            raise ValueError(
+                f"this policy violates {name}={limit:.9g}: cycle {i + 1} has {what} {found[i]:.9g}"
+            )

@@ -14,7 +14,7 @@ from eoqlib._numerics import Array, Values
 from eoqlib._numerics.minimise import minimise
 from eoqlib._numerics.roots import bracketed_root
 from eoqlib._solver.batch import take
-from eoqlib.models._constraints import MARGIN, TOLERANCE
+from eoqlib.models._contract import MARGIN, TOLERANCE
 from eoqlib.models._plan import Plan
 
 

@@ -14,7 +14,7 @@ from eoqlib._numerics import Array
 from eoqlib._numerics.roots import bracketed_root
 from eoqlib._solver.best_k import best_k
 from eoqlib.models._base import OVERFLOW, Model
-from eoqlib.models._constraints import MARGIN
+from eoqlib.models._contract import MARGIN
 from eoqlib.models._integrals import stream
 from eoqlib.models._plan import Plan
 

@@ -18,7 +18,7 @@ from eoqlib._numerics import Array
 from eoqlib._solver.local_search import Candidate, LocalSearch, snapped
 from eoqlib._solver.wagner_whitin import on_fine_grid
 from eoqlib.models._base import Model
-from eoqlib.models._constraints import TOLERANCE
+from eoqlib.models._contract import TOLERANCE
 from eoqlib.models._plan import Plan
 
 _MIN_RADIUS = 2e-5  # of the trust region, as a share of a cycle

@@ -13,7 +13,7 @@ from eoqlib._messages import Progress
 from eoqlib._numerics import Array
 from eoqlib._numerics.groups import members
 from eoqlib.models._base import Model
-from eoqlib.models._constraints import TOLERANCE
+from eoqlib.models._contract import TOLERANCE
 from eoqlib.models._plan import Plan
 
 _DATES = 4000  # that the fine grid aims at

@@ -10,8 +10,7 @@ from numpy.typing import ArrayLike
 
 from eoqlib import _html
 from eoqlib._numerics import Array
-from eoqlib.models._constraints import VIOLATIONS
-from eoqlib.models._contract import Contract
+from eoqlib.models._contract import VIOLATIONS, Contract
 from eoqlib.models._contract import Flows as Flows
 from eoqlib.models._contract import Weights as Weights
 from eoqlib.models._cycles import Cycles as Cycles

@@ -10,7 +10,7 @@ from scipy.special import exprel, softmax
 
 from eoqlib._numerics import Array, Values
 from eoqlib._numerics.quadrature import tanh_sinh
-from eoqlib.models._parameters import ANY, SHARE, Checked, Range, parameter, record, takes
+from eoqlib.models._parameters import ANY, SHARE, Checked, Range, parameter, record
 
 
 class Distribution(Protocol):
@@ -102,7 +102,6 @@ class Uniform(Checked):
         return np.maximum(low, high) + np.log(exprel(-abs(high - low)))
 
 
-@takes("float or distribution")
 def check_rate(name: str, rate: Any, also: str = "") -> Rate:
     if callable(getattr(rate, "mgf", None)) and not isinstance(rate, type):
         if type(rate) not in (Normal, Uniform) and abs(log_mgf(rate, 1e-6)) > 0.01:
@@ -149,7 +148,6 @@ class Regime(Checked):
 Inflation: TypeAlias = Rate | Sequence[Regime]
 
 
-@takes("float, distribution or list of Regime")
 def check_inflation(name: str, inflation: Any) -> Inflation:
     if hasattr(inflation, "mgf") or not isinstance(inflation, list | tuple):
         return check_rate(name, inflation, ", or a list of Regime")

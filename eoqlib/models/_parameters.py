@@ -1,11 +1,13 @@
-"""Parameter declarations, and the checks and messages that come from them."""
+"""Parameter declarations, and the checks, help and hints that come from them."""
 
 import inspect
 import math
 import re
-from collections.abc import Callable, Collection, Iterable
+import unicodedata
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import MISSING, Field, dataclass, field, fields
 from decimal import Decimal
+from difflib import SequenceMatcher
 from functools import cache
 from numbers import Real
 from typing import Any, Self, TypeVar, dataclass_transform
@@ -13,7 +15,6 @@ from typing import Any, Self, TypeVar, dataclass_transform
 import numpy as np
 
 from eoqlib._numerics import Array
-from eoqlib.models._hints import hint
 
 T = TypeVar("T")
 _RAISES = """
@@ -32,7 +33,6 @@ class Range:
 
     words: str
     holds: Callable[[float], bool]
-    type_name: str = "float"
 
     def __call__(self, name: str, value: object) -> float:
         if isinstance(value, np.ndarray) and value.ndim == 0:
@@ -65,16 +65,6 @@ POSITIVE = Range("a finite number above 0", lambda x: x > 0)
 NON_NEGATIVE = Range("a finite number, 0 or more", lambda x: x >= 0)
 SHARE = Range("a number from 0 to 1", lambda x: 0 <= x <= 1)
 BELOW_ONE = Range("a number from 0 up to, but not including, 1", lambda x: 0 <= x < 1)
-
-
-def takes(type_name: str) -> Callable[[T], T]:
-    """Give a function that checks a parameter the name of the type that it takes, for the help."""
-
-    def named(function: T) -> T:
-        vars(function)["type_name"] = type_name
-        return function
-
-    return named
 
 
 @dataclass(frozen=True)
@@ -129,12 +119,14 @@ def declared(kind: Any) -> dict[str, Parameter]:
 
 @cache
 def _declared(kind: Any) -> dict[str, Parameter]:
-    found = {f.name: f.metadata["parameter"] for f in fields(kind) if "parameter" in f.metadata}
-    # Custom has parameters that are not fields. A subclass's own use of such a name comes first.
-    for name, p in getattr(kind, "_more_parameters", {}).items():
-        if name not in kind.__dataclass_fields__ and not hasattr(kind, name):
-            found[name] = p
-    return found
+    return {f.name: f.metadata["parameter"] for f in _parameter_fields(kind)}
+
+
+def _parameter_fields(kind: Any) -> list[Field[Any]]:
+    """Custom's terms are not among its fields. A subclass's own use of such a name comes first."""
+    taken = {*kind.__dataclass_fields__, *dir(kind)}
+    terms = [f for f in getattr(kind, "_more_parameters", ()) if f.name not in taken]
+    return [f for f in (*fields(kind), *terms) if "parameter" in f.metadata]
 
 
 @dataclass_transform(kw_only_default=True, frozen_default=True, field_specifiers=(parameter, field))
@@ -159,12 +151,13 @@ def record(kind: type[T]) -> type[T]:
     """
     kind = dataclass(frozen=True, kw_only=True)(kind)
     lines = ["", "Parameters", "----------"]
-    for name, p in declared(kind).items():
-        default = getattr(kind, name, p.default)
-        type_name = getattr(p.check, "type_name", "object")
+    for f in _parameter_fields(kind):
+        name, p, default = f.name, f.metadata["parameter"], getattr(kind, f.name, f.default)
+        type_name = re.sub(r"\[.*\]|[\w.]+\.", "", inspect.formatannotation(f.type))
+        type_name = type_name.replace(" | ", " or ")
         lines.append(f"{name} : {type_name}{'' if default is MISSING else f', default {default}'}")
         about = f" ({p.symbol}, {p.unit})" if p.symbol else ""
-        allowed = f" It is {p.check.words}." if hasattr(p.check, "words") else ""
+        allowed = f" It is {p.check.words}." if getattr(p.check, "words", "") else ""
         lines.append(f"    {p.meaning[:1].upper()}{p.meaning[1:]}{about}.{allowed}")
     # The sections go before the first one that the class has. Failing that, its example is one.
     text = inspect.cleandoc(kind.__doc__ or "") + "\n"
@@ -245,3 +238,89 @@ def single(name: str, array: Array) -> Any:
     if array.ndim:
         raise TypeError(f"{name} must be a single number, not {array.tolist()!r}")
     return array.item()
+
+
+# Our names, and what other books call the same thing.
+_ALSO_CALLED = {
+    "net_discount_rate": ["discount_rate", "discount"],
+    "unit_cost": ["purchase_cost", "purchase_price"],
+    "order_cost": ["ordering_cost", "setup_cost", "fixed_cost"],
+    "deterioration_rate": ["deterioration", "decay_rate", "spoilage_rate"],
+    "shortage_cost": ["backorder_cost", "backlog_cost"],
+    "holding_cost": ["carrying_cost"],
+}
+
+# Each entry is some names that readers try, and what to do instead.
+_NOT_MODELLED = [
+    (
+        ["lead_time", "delivery_time", "delivery_lag"],
+        "A lead time is not modelled. A fixed one changes no cost, so solve without it, and place "
+        "each order that long before its delivery.",
+    ),
+    (
+        ["pack_size", "case_size", "batch_size", "order_multiple"],
+        "Pack sizes are not modelled. Solve without them, and round each lot to whole packs.",
+    ),
+    (
+        ["demand_sd", "demand_std", "demand_variance", "safety_stock", "service_level"],
+        "Random demand is not modelled. Use its mean here, and see the library stockpyl for "
+        "safety stock.",
+    ),
+    (
+        ["initial_stock", "initial_inventory", "opening_stock"],
+        "A plan starts and ends with no stock. Start it on the date when your stock runs out.",
+    ),
+]
+
+#: Custom's terms, and other names that readers try for them. Each term's declaration adds it.
+IN_CUSTOM: dict[str, Sequence[str]] = {}
+_OF_A_POLICY = ["n", "k", "max_orders", "min_orders"]
+_RATES = ["inflation", "inflation_rate", "interest_rate"]
+_CAPACITY = (
+    "eoqlib.Custom has max_order, for the greatest lot, and own_capacity, for the inventory beyond "
+    "which a second warehouse is rented."
+)
+
+
+def hint(name: str, symbols: Mapping[str, str]) -> str:
+    """Return advice on an unknown name, or "". ``symbols`` maps known names to their symbols."""
+    for ours, symbol in symbols.items():
+        if symbol and _spelt(symbol) == _spelt(name):
+            return f"The paper's {symbol} is called {ours!r} here."
+    if name in _OF_A_POLICY:
+        return "A policy is not part of a model. Give n or k to solve, or a range of n to sweep."
+    if near := misspelling_of(name, symbols):
+        return f"Did you mean {near!r}?"
+    for ours, others in _ALSO_CALLED.items():
+        if ours in symbols and misspelling_of(name, others):
+            return f"Did you mean {ours!r}?"
+    for keyword, synonyms in IN_CUSTOM.items():
+        if misspelling_of(name, [keyword, *synonyms]):
+            is_here = keyword in symbols
+            return f"Use {keyword!r}." if is_here else f"eoqlib.Custom has that, as {keyword!r}."
+    if name in _RATES and "net_discount_rate" in symbols:
+        return "This model takes net_discount_rate, which is the discount rate less inflation."
+    if name == "capacity":
+        return _CAPACITY
+    return next((advice for names, advice in _NOT_MODELLED if misspelling_of(name, names)), "")
+
+
+def misspelling_of(name: str, known: Iterable[str]) -> str:
+    """Return the known name that is one typing error away, or "".
+
+    That is a wrong letter, two letters swapped, or up to two left out or added. Names that are
+    merely alike, such as storage_cost and shortage_cost, mean different things.
+    """
+
+    def unshared_letters(other: str) -> int:
+        blocks = SequenceMatcher(None, name.lower(), other.lower()).get_matching_blocks()
+        return len(name) + len(other) - 2 * sum(block.size for block in blocks)
+
+    nearest = min(known, key=unshared_letters, default="")
+    return nearest if unshared_letters(nearest) <= min(2, len(name) // 2) else ""
+
+
+def _spelt(symbol: str) -> str:
+    """Normalise a symbol's spelling: θ is theta, c₁₁ is c11, t_d is td."""
+    plain = unicodedata.normalize("NFKC", symbol).replace("_", "")
+    return "".join(c if c.isascii() else unicodedata.name(c, c).split()[-1].lower() for c in plain)
