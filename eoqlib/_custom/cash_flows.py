@@ -22,7 +22,7 @@ def costs(model: Keywords, cycles: CycleAmounts) -> dict[str, Array]:
         "purchases": unit_cost * bought,
         "holding": amounts["held"],
         "disposal": model.disposal_cost * amounts["spoilt"],
-        "shortage": (model.shortage_cost or 0.0) * amounts["owed"],
+        "shortage": (model.shortage_cost or 0.0) * amounts["backorder_time"],
         "lost_sales": model.lost_sale_cost * amounts["lost"],
     }
     if terms.carrying_rate:

@@ -76,17 +76,19 @@ class Runs:
         return {name: part.reshape(shape) for name, part in sums.items()}
 
     def cycles_of(self, run: Array) -> tuple[Array, Array]:
-        """List the cycles of these runs, each as its run's place in the list and its own number."""
+        """List the cycles of these runs, each as its run's place in the list and its own index."""
         owner, place = members(self._count[run])
         return owner, self._first_cycle[run][owner] + place
 
     def amounts(self, cycle: Array, age: Array) -> CycleAmounts:
-        """Return the amounts in the cycles with these numbers, given their stockout ages."""
+        """Return the amounts in the cycles with these indices, given their stockout ages."""
         amounts: Amounts = defaultdict(lambda: np.empty(0))  # runs may have no cycles
         if len(cycle):
             amounts = self._amounts(cycle, age)
             for name in _per_sale(self._terms, np.empty(0), self._discount):
-                amounts[name] = amounts[name] + amounts.get(f"{name} by display", 0)
+                amounts[name] = amounts[name] + amounts.get(
+                    f"{name} from stock-dependent demand", 0
+                )
         return CycleAmounts(self._start[cycle], self._length[cycle], age, amounts)
 
     def _in_portions(self, run: Array) -> Iterator[Array]:
@@ -135,7 +137,7 @@ class Runs:
         breakpoints = [(every, np.minimum(age, length)) for age in ages]
         breakpoints.append(sampled.breakpoints_within(start, length))
         cycle, age = map(np.concatenate, zip(*breakpoints, strict=True))
-        return Panels(cycle, age, rates, poles=np.array([0, sampled.fresh_time]))
+        return Panels(cycle, age, rates, singularities=np.array([0, sampled.fresh_time]))
 
     def _steep(self, panels: Panels) -> Array:
         """Mark the panels over which an exponential changes too much for a polynomial to follow it.
@@ -161,8 +163,10 @@ class Runs:
             accrues["financed"] = age > terms.credit_period
         if terms.carrying_rate:
             accrues["carried"] = 1.0
-        if b:  # stock on display makes sales of its own
-            accrues |= {f"{name} by display": b * each for name, each in per_sale.items()}
+        if b:
+            accrues |= {
+                f"{name} from stock-dependent demand": b * each for name, each in per_sale.items()
+            }
 
         def warehouse(holding_cost: Array, deterioration: Array) -> Warehouse:
             own = {"held": holding_cost, "spoilt": deterioration, **accrues}
@@ -181,13 +185,13 @@ class Runs:
 def _shortage_integrands(rates: Rates, wait: Array, R: float, discount_factor: Array) -> Amounts:
     """Return the amounts due to the demand at each node, if it finds no inventory.
 
-    ``backlog`` is in units. ``owed`` is in units times their wait, and ``lost`` in units, and both
-    of those are discounted.
+    ``backlog`` is in units. ``backorder_time`` is in units times their wait, and ``lost`` in
+    units, and both of those are discounted.
     """
     backlog = rates.demand * rates.backlog_fraction
     return {
         "backlog": backlog,
-        "owed": backlog * discount_factor * stream(wait, discount=R),
+        "backorder_time": backlog * discount_factor * stream(wait, discount=R),
         "lost": rates.demand * (1 - rates.backlog_fraction) * discount_factor,
     }
 

@@ -113,7 +113,7 @@ class Keywords(Model, _HasTerms):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        # Programs older than the shop's terms may have used their names, and still may.
+        # Programs older than the commercial terms may have used their names, and still may.
         taken = {*VARIABLES, *declared(type(self))} - self._unused_terms
         for name in self.parameters:
             if name in terms_in_use(self._terms):

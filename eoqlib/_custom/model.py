@@ -103,7 +103,7 @@ class Custom(Keywords):
             violated = self._constraints.violated(age=cycles.stockout, lot=cycles.lot)
             return costs(self, cycles) | violated
 
-        orders, runs, run, copies = weights
+        orders, runs, run, copies = weights[:4]  # a subclass may have added weights of its own
         sign = 1 if self._terms.price is None else -1
         flows = {"ordering": sign * self.order_cost * orders}
         for name, total in runs.total(costs_and_violations, run, k * T).items():
@@ -121,7 +121,7 @@ class Custom(Keywords):
         return lots
 
     def _lots(self, T: Array, weights: tuple[Any, ...]) -> Lots:
-        _, runs, run, copies = weights[:4]  # a subclass may have added weights of its own
+        _, runs, run, copies = weights[:4]
         counted = np.flatnonzero(np.broadcast_to(copies, T.shape) > 0)
         owner, cycle = runs.cycles_of(run[counted])
         row = counted[owner]

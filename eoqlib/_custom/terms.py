@@ -1,4 +1,4 @@
-"""The terms of a real shop: a selling price, trade credit, price breaks, production and limits.
+"""Custom's commercial terms: a selling price, trade credit, discounts, production and limits.
 
 Each term is declared once, in TermKeywords. Its keyword, default, check, help and warnings all
 follow from that declaration.
@@ -67,7 +67,7 @@ def true_or_false(name: str, value: Any) -> bool:
 def _sorted_breaks(name: str, given: Any) -> Frozen[float] | None:
     if not isinstance(given, Mapping):
         raise TypeError(
-            f"{name} must map each least lot to its unit cost, as in {{100: 3.8}}, not {given!r}"
+            f"{name} must map break quantities to unit costs, as in {{100: 3.8}}, not {given!r}"
         )
     pairs = sorted(
         (_BREAK_LOT(f"each lot in {name}", lot), NON_NEGATIVE(f"each cost in {name}", cost))
@@ -86,7 +86,7 @@ class TermKeywords:
         also_called=["selling_price"],
     )
     credit_period: float = keyword(
-        "M", "age at which a bill falls due", "time", default=0.0,
+        "M", "trade credit period, from each delivery", "time", default=0.0,
         needs=["interest_earned or interest_charged"],
         also_called=["trade_credit", "payment_delay"],
     )
@@ -99,11 +99,11 @@ class TermKeywords:
         needs=["unit_cost"],
     )
     price_breaks: Mapping[Any, float] | None = keyword(
-        "", "lower unit costs for large lots, as {least lot: unit cost}", "", _sorted_breaks,
+        "", "quantity discounts, as {break quantity: unit cost}", "", _sorted_breaks,
         default=None, also_called=["quantity_discount", "bulk_price"],
     )
     incremental: bool = keyword(
-        "", "whether a break lowers the cost of only the units beyond it", "", true_or_false,
+        "", "whether discounts are incremental, and not all-units", "", true_or_false,
         default=False, needs=["price_breaks"],
     )
     carrying_rate: float = keyword(
@@ -119,7 +119,7 @@ class TermKeywords:
         also_called=["supply_rate"],
     )
     own_capacity: float | None = keyword(
-        "W", "opening inventory beyond this goes to a rented warehouse, and is sold first", "units",
+        "W", "capacity of the owned warehouse; any excess is rented, and sold first", "units",
         default=None, excludes=["stock_sensitivity"], also_called=["warehouse_capacity"],
     )
     rented_holding_cost: Formula | None = keyword(

@@ -76,8 +76,8 @@ class Warehouse:
 class Production:
     """The EPQ model, in which a lot is produced at a finite rate.
 
-    Production runs from the cycle's start until the inventory will last, and restarts just in time
-    to clear the backlog at the cycle's end. ``at_once`` gives the amounts of the EOQ model.
+    Production runs from the cycle's start until the inventory can last to the stockout time, and
+    restarts just in time to clear the backlog. ``at_once`` gives the amounts of the EOQ model.
     """
 
     def __init__(
@@ -118,7 +118,7 @@ class Production:
         return amounts | {
             "opening": rate * stop,
             "bought": rate * paid_for,
-            "owed": amounts["owed"] - spared,
+            "backorder_time": amounts["backorder_time"] - spared,
         }
 
 

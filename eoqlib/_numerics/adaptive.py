@@ -5,7 +5,7 @@ panel whose estimated error is too large is split. The target is nine digits, al
 steps and singular ends, but a feature that falls between all the nodes goes unseen. The module
 ``discontinuities`` finds those beforehand.
 
-scipy's ``quad`` works in the same way, but keeps only the total. Keeping the polynomials makes the
+scipy's ``quad`` is adaptive too, but keeps only the total. Keeping the polynomials makes the
 integral up to any point a look-up.
 """
 
@@ -38,16 +38,19 @@ class Panels:
     """The panels between neighbouring breakpoints, in order of interval and then of position.
 
     ``point[i]`` is a breakpoint of the interval numbered ``interval[i]``, and both ends of every
-    interval must be listed. A function may be infinite just after one of the ``poles``.
+    interval must be listed. A function may be infinite just after one of the
+    ``singularities``.
     """
 
-    def __init__(self, interval: Array, point: Array, evaluate: Evaluate, poles: Array) -> None:
+    def __init__(
+        self, interval: Array, point: Array, evaluate: Evaluate, singularities: Array
+    ) -> None:
         order = np.lexsort((point, interval))
         interval, point = interval[order], point[order].astype(float)
         is_panel = (interval[:-1] == interval[1:]) & (point[:-1] < point[1:])
         self.interval = interval[:-1][is_panel]
         self.low, self.high = point[:-1][is_panel], point[1:][is_panel]
-        self._evaluate, self._poles = evaluate, poles
+        self._evaluate, self._singularities = evaluate, singularities
         self._most = 4 * len(self.low) + _MOST_ADDED
         #: The functions' values at each panel's nodes, and the estimated interpolation error.
         self.values, self._error = self._sample(slice(None))
@@ -87,7 +90,9 @@ class Panels:
         marked = marked & (self.width > 2e-13 * self.high + 1e-290)
         if not marked.any() or len(marked) > self._most:
             return False
-        share = np.where(self._starts_at_pole(self.low), 1 / 8, 1 / 2)  # close in faster on a pole
+        share = np.where(
+            self._is_singular(self.low), 1 / 8, 1 / 2
+        )  # close in faster on a singularity
         point = np.where(np.isnan(at), self.low + share * self.width, at)[marked]
 
         parent = np.repeat(np.arange(len(marked)), 1 + marked)  # a marked panel is listed twice
@@ -117,17 +122,17 @@ class Panels:
     def _sample(self, which: Array | slice) -> tuple[Array, Array]:
         low = self.low[which]
         points = low[:, None] + self.width[which, None] * _POINTS
-        # Beside a pole, the first probe is moved to a node and then ignored.
-        at_pole, first_probe = self._starts_at_pole(low), len(RULE.nodes)
-        points[at_pole, first_probe] = points[at_pole, 0]
+        # Beside a singularity, the first probe is moved to a node and then ignored.
+        is_singular, first_probe = self._is_singular(low), len(RULE.nodes)
+        points[is_singular, first_probe] = points[is_singular, 0]
         found = self._evaluate(self.interval[which], points)
         values, probed = found[..., :first_probe].copy(), found[..., first_probe:]
         residual = abs(values @ _PREDICT_PROBES.T - probed)
-        residual[:, at_pole, 0] = 0
+        residual[:, is_singular, 0] = 0
         return values, _truncation_error(values) + residual[..., 0] + residual[..., 1]
 
-    def _starts_at_pole(self, low: Array) -> Array:
-        return (low == self._poles[:, None]).any(axis=0)
+    def _is_singular(self, low: Array) -> Array:
+        return (low == self._singularities[:, None]).any(axis=0)
 
     def _over_interval(self, amounts: Array) -> Array:
         """Give each panel the sum of the amounts over all the panels of its interval."""

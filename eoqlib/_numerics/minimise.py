@@ -1,7 +1,7 @@
 """Minimisation of many functions on [0, 1] at once: a grid search, then safeguarded Newton steps.
 
-Every local minimum of the grid is refined, and the lowest is returned. That is the global minimum
-unless a deeper one lies wholly between two grid points.
+Every local minimum of the grid is refined, and the lowest is returned. The grid has 13 points, or
+53 for a function with kinks. A minimum is missed if it makes no local minimum among their values.
 
 scipy's ``minimize_scalar`` takes one function at a time. Its elementwise ``find_minimum`` takes
 many, but needs more evaluations and locates the minimum to fewer digits.

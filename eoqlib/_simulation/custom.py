@@ -1,4 +1,8 @@
-"""Custom's rules, read from the meanings of its keywords. It shares only the reader's functions."""
+"""Custom's rules, restated from the meanings of its keywords.
+
+They share with Custom only the reader's functions and their sampled breakpoints. So a feature that
+the sampling misses can escape both.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -114,7 +118,7 @@ def _carrying(terms: Terms, discount: Callable[[Array], Values]) -> list[Charge]
 
 def _interest(terms: Terms, discount: Callable[[Array], Values]) -> list[Charge]:
     """Return both kinds of interest as costs, so that interest earned is negative."""
-    earned = Charge("interest_earned", "revenue", -terms.interest_earned, discount, at_cost=True)
+    earned = Charge("interest_earned", "banked", -terms.interest_earned, discount, at_cost=True)
     if terms.price is not None:
         earned = earned._replace(price=-terms.interest_earned * terms.price, at_cost=False)
     charged = Charge("interest_charged", "overdue", terms.interest_charged, discount, at_cost=True)

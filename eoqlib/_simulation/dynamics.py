@@ -85,8 +85,8 @@ def _stops(begin: Array, span: Array, breakpoints: tuple[Array, Array]) -> Array
 
 
 #: The rows of the levels, which have a column for each cycle. A backlog is negative OWN stock.
-#: REVENUE counts the units sold from stock before the bill fell due.
-LEVELS = OWN, RENTED, REVENUE = range(3)
+#: BANKED counts the units sold from stock before the bill fell due.
+LEVELS = OWN, RENTED, BANKED = range(3)
 
 
 class Stage(NamedTuple):
@@ -159,7 +159,7 @@ class Dynamics:
         if piece.is_overdue:
             accruing["overdue"] = own + rented
         else:
-            accruing["revenue"] = levels[REVENUE]
+            accruing["banked"] = levels[BANKED]
         banked = 0.0 if piece.is_overdue else sold
         return Moment([-own_sold - own_spoilt, -rented_sold - rented_spoilt, banked], accruing)
 

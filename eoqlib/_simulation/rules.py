@@ -1,6 +1,6 @@
 """A model's assumptions as instantaneous rates of demand, deterioration and cost.
 
-Nothing here is integrated, and nothing is read from a model but its parameters.
+Nothing here is integrated, and no cost formula is taken from a model.
 """
 
 from collections.abc import Callable
@@ -28,7 +28,7 @@ Basis: TypeAlias = Literal[
     "own",  # stock in the owned warehouse
     "rented",  # stock in the rented one
     "overdue",  # stock on hand after its bill is due
-    "revenue",  # units sold whose bill is not yet due
+    "banked",  # units sold whose revenue earns interest, since their bill is not yet due
     "backlog",
     # Accruing by their rate:
     "made",

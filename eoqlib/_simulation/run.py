@@ -9,7 +9,7 @@ import pandas as pd
 from eoqlib._messages import warn
 from eoqlib._numerics import Array
 from eoqlib._simulation import custom, papers  # noqa: F401  (they register the rules)
-from eoqlib._simulation.dynamics import OWN, RENTED, REVENUE, Dynamics, in_stock, short
+from eoqlib._simulation.dynamics import BANKED, OWN, RENTED, Dynamics, in_stock, short
 from eoqlib._simulation.ledger import Ledger
 from eoqlib._simulation.rules import TOLERANCE, rules
 from eoqlib._solver.branch_and_bound import LIMIT
@@ -158,7 +158,7 @@ def _simulate(model: Model, lengths: Array, k: Array) -> Simulation:
     ledger = Ledger(dynamics, dates[:-1])
     if r.shortage_first:
         ledger.play(waiting, dynamics.nothing())
-    revenue = ledger.play(selling, opening)[REVENUE]
+    revenue = ledger.play(selling, opening)[BANKED]
     if not r.shortage_first:
         ledger.play(waiting, dynamics.nothing())
 
@@ -176,8 +176,8 @@ def _simulate(model: Model, lengths: Array, k: Array) -> Simulation:
         ledger.pay("order", end, only_the_last)
     if r.credit_period:  # revenue earns interest until its bill is due, even past the cycle's end
         due = delivery + r.credit_period
-        ledger.hold("revenue", np.minimum(empty, due), due, revenue)
-        ledger.hold("revenue", refilled, refilled + r.credit_period, filled)
+        ledger.hold("banked", np.minimum(empty, due), due, revenue)
+        ledger.hold("banked", refilled, refilled + r.credit_period, filled)
 
     flows = ledger.cash_flows(r.unit_cost(lot))
     return Simulation(

@@ -1,7 +1,7 @@
 """Vectorisation over scenarios: many models as one, whose parameters are arrays.
 
 One solve makes about a hundred numpy calls on small arrays, and their overhead is most of its
-time. A batch shares that overhead, and gives the same answers as separate solves.
+time. A batch shares that overhead, and gives the answers of separate solves, up to rounding.
 
 Scenarios always lie along the last axis. Grids, nodes and dates go on axes in front of it.
 """

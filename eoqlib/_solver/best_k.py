@@ -2,8 +2,8 @@
 
 A cycle's lot size never falls as k rises. So the constraints leave one feasible interval of k, and
 each price break divides that interval at one point for each cycle. The objective is continuous on
-each piece, and ``minimise`` searches every piece. The result is the global minimum, unless a
-deeper one lies wholly between two of that search's grid points.
+each piece, and ``minimise`` searches every piece. The result is the global minimum, unless that
+is too narrow to show as a local minimum on the search's grid.
 """
 
 from collections.abc import Callable

@@ -3,7 +3,8 @@
 The values of n are divided into ranges. A few guesses give an incumbent, each range whose lower
 bound exceeds it is discarded, and every n that remains is evaluated at its best k. So if the bound
 is valid, the result is the best n up to 10,000, however many local minima there are. Larger n are
-only sampled, and the search refuses to answer if one of those samples is best.
+only sampled, and the search refuses to answer if one of those samples is best. If a subclass
+invalidates its inherited bound, the search may stop at twice the best n, and it then warns.
 
 Everything here works on a batch of scenarios at once. One model is a batch of one.
 """

@@ -216,7 +216,7 @@ class _Trials:
         """Return the objective of the best policy at a point, or of the best with n cycles."""
         point = tuple(round(float(share), 12) for share in shares)  # so that an end is exact
         if (point, n) not in self.made:
-            self._progress(f"{len(self.made):,} choices are tried")
+            self._progress(f"{len(self.made):,} choices tried")
             self.made[point, n] = self._solved(point, n)
         return self.made[point, n].objective
 

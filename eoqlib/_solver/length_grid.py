@@ -1,9 +1,9 @@
 """A geometric grid search over the length of a repeating cycle, to bracket its local minima.
 
-The grid has four lengths to each doubling until it is well past the best so far. Then it takes
-long strides, in case a far longer cycle is cheaper still, and it ends early if a cycle cannot be
-evaluated. The lengths at which a cycle meets a price break or a constraint are *breakpoints*. The
-optimum often lies on one, so they are found exactly and added. A narrower minimum can be missed.
+The grid runs from 2⁻³⁰ to 2³⁰. It has four lengths to each doubling until it is well past the best
+so far, and then multiplies the length by 16 at each step, in case a far longer cycle is cheaper. It
+ends early if a cycle cannot be evaluated. The optimum often lies at a *critical length*, where a
+cycle meets a price break or a constraint, so those are found exactly and added.
 """
 
 from typing import NamedTuple
@@ -31,7 +31,7 @@ class Grid(NamedTuple):
     #: Why longer cycles cannot be evaluated, if that is what ended the search.
     problem: ValueError | None = None
     #: Those of the lengths at which a cycle meets a price break or a constraint.
-    breakpoints: Array = np.empty(0)
+    critical_lengths: Array = np.empty(0)
 
     def followed_by(self, more: "Grid") -> "Grid":
         lengths, rates = np.append(self.lengths, more.lengths), np.append(self.rates, more.rates)
@@ -45,7 +45,7 @@ def cost_rate(model: Model, T: Array, k: float | None) -> tuple[Array, Array]:
 
 
 def evaluate_grid(model: Model, k: float | None) -> Grid:
-    """Evaluate the whole grid, refined around any breakpoints."""
+    """Evaluate the whole grid, refined around any critical lengths."""
     found = _coarse(model, k)
     if model._constraints.are_absent:
         return found
@@ -114,21 +114,21 @@ def _up_to_the_failure(model: Model, found: Grid, failed: float, k: float | None
 
 
 def _refined(model: Model, found: Grid, k: float | None) -> Grid:
-    """Refine the grid to 12 lengths per doubling, around the breakpoints and the best length."""
+    """Refine the grid to 12 lengths per doubling, around the critical and best lengths."""
     lengths, rates = found.lengths, found.rates
-    breakpoints = _breakpoints(model._steady_state().up_to(lengths[-1]), lengths, k)
-    marked = np.append(breakpoints, lengths[rates.argmin()])
+    critical_lengths = _critical_lengths(model._steady_state().up_to(lengths[-1]), lengths, k)
+    marked = np.append(critical_lengths, lengths[rates.argmin()])
     low, high = max(marked.min() / _STRIDE, lengths[0]), min(marked.max() * _STRIDE, lengths[-1])
     fine = np.geomspace(low, high, 2 + int(12 * np.log2(high / low)))
-    is_clear = (abs(fine[:, None] / breakpoints - 1) > 1e-5).all(axis=1)
-    # A length on either side of a breakpoint tells a minimum on it from one beside it.
-    fine = np.union1d(fine[is_clear], np.outer(breakpoints, [1 - 1e-6, 1, 1 + 1e-6]))
+    is_clear = (abs(fine[:, None] / critical_lengths - 1) > 1e-5).all(axis=1)
+    # A length on either side of a critical one tells a minimum on it from one beside it.
+    fine = np.union1d(fine[is_clear], np.outer(critical_lengths, [1 - 1e-6, 1, 1 + 1e-6]))
     before, after = lengths < fine[0] * (1 - 1e-5), lengths > fine[-1] * (1 + 1e-5)
     return Grid(
         np.concatenate([lengths[before], fine, lengths[after]]),
         np.concatenate([rates[before], _cost_rates(model, fine, k), rates[after]]),
         found.problem,
-        breakpoints,
+        critical_lengths,
     )
 
 
@@ -159,24 +159,31 @@ def _candidates(model: Model, k: float | None) -> Array:
     A cycle is too short if its orders alone cost more than the whole of some other cycle.
     """
     R = model._steady_state().discount_rate
-    lengths = _LENGTHS[abs(R) * _LENGTHS < 60]  # beyond that, the discount factor is negligible
+    lengths = _LENGTHS[abs(R) * _LENGTHS < 60]  # to keep the discount factor in range
     if k and (shelf_life := model._constraints.shelf_life):
         lengths = lengths[: np.searchsorted(lengths, shelf_life / k) + 2]
     for other in np.array([1, 2**-8, 2**-16]) / max(1, abs(R)):
         try:
             rate = _cost_rates(model, np.array([other]), k)[0]
             incumbent = max(rate, 0) + model._steady_state().max_revenue_rate(other)
+            # A cycle of almost no length costs only its order, which a subclass may have changed.
+            instant = Plan.single(
+                model._steady_state().up_to(other), np.zeros(1), _LENGTHS[:1] * other
+            )
+            order_cost = instant.relaxed_objective(np.ones(1), tier=np.zeros(1))[0]
         except ValueError:
             continue  # any one that can be evaluated will do
         if incumbent < np.inf:
             # The factors of 2 leave some lengths below the best, to bracket the minimum.
-            is_too_short = model.order_cost / stream(2 * lengths, discount=R) > incumbent
+            is_too_short = (
+                min(order_cost, model.order_cost) / stream(2 * lengths, discount=R) > incumbent
+            )
             return lengths[~is_too_short | (lengths >= other / 2)]
     return lengths
 
 
-def _breakpoints(model: Model, lengths: Array, k: float | None) -> Array:
-    """Find the breakpoints within the range of some increasing lengths. A given k is kept."""
+def _critical_lengths(model: Model, lengths: Array, k: float | None) -> Array:
+    """Find the critical lengths within the range of a grid. A given k is kept."""
     constraints, found = model._constraints, [np.empty(0)]
     if constraints.shelf_life and k != 0:
         found.append(np.array([constraints.shelf_life / (k or 1)]))

@@ -44,10 +44,10 @@ class LocalSearch:
     def evaluate(self, lengths: Array) -> tuple[Array, Array]:
         """Return the best k and the objective of each cycle of a schedule."""
         is_last = np.arange(len(lengths)) == len(lengths) - 1
-        return self._evaluate_apart(starts(lengths), lengths, is_last)
+        return self._evaluate_cycles(starts(lengths), lengths, is_last)
 
-    def _evaluate_apart(self, start: Array, length: Array, is_last: Array) -> tuple[Array, Array]:
-        """Do the same for unrelated cycles. ``is_last`` marks those that end the horizon."""
+    def _evaluate_cycles(self, start: Array, length: Array, is_last: Array) -> tuple[Array, Array]:
+        """Return the best k and objective of any cycles. ``is_last`` marks those that end at H."""
         k, objective = np.empty(len(start)), np.empty(len(start))
         for rows in blocks(self.model, np.ones(len(start), dtype=int)):
             self._progress(f"evaluating cycle {rows.start + 1:,} of {len(start):,} possible ones")
@@ -75,7 +75,7 @@ class LocalSearch:
             is_tried &= (steps <= 2 * steps_per_cycle) | is_on_coarse_grid
         end, steps = end[is_tried], steps[is_tried]
         objective = np.full((last + 1, longest + 1), np.inf)
-        objective[end, steps] = self._evaluate_apart(
+        objective[end, steps] = self._evaluate_cycles(
             (end - steps) * step, steps * step, end == last
         )[1]
         return wagner_whitin(objective, step)
@@ -107,7 +107,7 @@ class LocalSearch:
         H, width = self.model.horizon, choices.shape[1]
         dates = np.vstack([np.zeros(width), choices, np.full(width, H)])
         start, end = np.broadcast_arrays(dates[:-1, :, None], dates[1:, None, :])
-        objective = self._evaluate_apart(start.ravel(), (end - start).ravel(), end.ravel() == H)[1]
+        objective = self._evaluate_cycles(start.ravel(), (end - start).ravel(), end.ravel() == H)[1]
         to_reach, came_from = np.zeros(width), []
         for cycle in objective.reshape(start.shape):  # by its choice of start, and of end
             options = to_reach[:, None] + cycle
@@ -198,7 +198,7 @@ class LocalSearch:
         sizes = np.unique(np.geomspace(2, max(n, 2), 16).round().astype(int))
         end, size = np.meshgrid(ends, sizes)
         begin, end = (end - size)[size <= end], end[size <= end]  # a run is cycles[begin:end]
-        as_one = self._evaluate_apart(dates[begin], dates[end] - dates[begin], end == n)[1]
+        as_one = self._evaluate_cycles(dates[begin], dates[end] - dates[begin], end == n)[1]
         so_far = np.append(0, self.evaluate(lengths)[1].cumsum())
         gain = so_far[end] - so_far[begin] - as_one
 

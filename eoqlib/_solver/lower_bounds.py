@@ -1,7 +1,7 @@
 """Lower bounds on the objective of the papers' models, over a range of cycle lengths.
 
 Branch and bound uses them to discard ranges of n. They only save time, so a model needs none. The
-thesis's bound rests on samples of its price index. The others hold exactly.
+bound for StochasticInflation rests on samples of its price index. The others hold exactly.
 """
 
 from functools import singledispatch

@@ -169,7 +169,7 @@ def _one_by_one(first: dict[str, float], models: list[Model], solver: Solver) ->
     """Tabulate ``first``, and then each model's optimum or a note on why it has none."""
     rows, notes, progress = [first], [""], Progress()
     for done, model in enumerate(models):
-        progress(f"{done:,} of {len(models):,} changes are solved")
+        progress(f"{done:,} of {len(models):,} changes solved")
         try:
             row, note = numbers(solver(model)), ""
         except ValueError as error:

@@ -3,7 +3,8 @@
 When constraints are active, no date can move unless its neighbours do. So each iteration linearises
 the objective and the constraints in all the dates and all the k, and solves a linear programme
 within a trust region. Each lot keeps the price tier that it started in, which turns its break into
-one more constraint. The result is a feasible local optimum for those tiers.
+one more constraint. The result is feasible, and is usually close to a local optimum for those
+tiers, but the iterations are limited and stationarity is not tested.
 
 scipy's SLSQP finds equally good optima, but its dense algebra is much slower with many cycles.
 """
@@ -22,7 +23,7 @@ from eoqlib.models._contract import TOLERANCE
 from eoqlib.models._plan import Plan
 
 _MIN_RADIUS = 2e-5  # of the trust region, as a share of a cycle
-_PENALTY = 1e4  # on violating a constraint, where the most that one variable's step gains is 1
+_PENALTY = 1e4  # the weight of the ℓ1 penalty on violations; the costs are scaled to at most 1
 _NEAR = 0.05  # a lot that is short of a break by less than this share may be worth raising to it
 
 

@@ -3,6 +3,8 @@
 These are the public functions. See ``branch_and_bound`` and ``best_k`` for what they guarantee.
 """
 
+from __future__ import annotations
+
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
@@ -325,7 +327,7 @@ def _optima(items: Sequence[Any]) -> tuple[pd.DataFrame, list[str]]:
     progress, done = Progress(), 0
     for group in groups.values():
         for begin in range(0, len(group), _SCENARIOS):
-            progress(f"{done:,} of {len(items):,} models are solved")
+            progress(f"{done:,} of {len(items):,} models solved")
             solve_together(rows := group[begin : begin + _SCENARIOS])
             done += len(rows)
     return pd.DataFrame(table.T, columns=COLUMNS).astype({"n": int}), reasons.tolist()

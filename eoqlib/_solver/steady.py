@@ -1,7 +1,7 @@
 """The steady state, one cycle that repeats for ever, by a grid search and then Brent's method.
 
 The three lowest local minima on ``length_grid`` are refined with scipy's bounded minimiser, and the
-best is returned. It is the global minimum unless the grid steps over a narrower one.
+best is returned. It is a local minimum. It is not the global one if the grid steps over that.
 """
 
 from dataclasses import dataclass
@@ -9,10 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import minimize_scalar
 
+from eoqlib._messages import warn
 from eoqlib._solver.length_grid import Grid, cost_rate, evaluate_grid, has_feasible_cycle
 from eoqlib._solver.solve import check_model, explain_infeasibility
 from eoqlib.models._base import OVERFLOW, Model, check_share
 from eoqlib.models._parameters import POSITIVE, single
+from eoqlib.models._plan import Plan
 
 _REFINED = 3  # local minima, since the grid's lowest point may not be beside the lowest of them
 
@@ -95,14 +97,23 @@ def solve_steady(
     (304.047, 68.410526)
     """
     check_model(model)
-    model._steady_state()  # which refuses a model that has none
+    steady = model._steady_state()  # which refuses a model that has none
     share = model._only_k if k is None else single("k", check_share(model, k))
     and_k = "" if k is None else f" with k = {share:g}"
     with np.errstate(all="ignore"):
         if cycle_length is None:
-            return _best_length(model, share, f"cycle{and_k}")
-        length = POSITIVE("cycle_length", cycle_length)
-        return _given_length(model, length, share, f"cycle of length {length:.10g}{and_k}")
+            best = _best_length(model, share, f"cycle{and_k}")
+        else:
+            length = POSITIVE("cycle_length", cycle_length)
+            best = _given_length(model, length, share, f"cycle of length {length:.10g}{and_k}")
+        # A subclass can depend on the date through its weights, so compare a later cycle.
+        start, T = np.array([0, 1 / 3]) * best.cycle_length, np.full(2, best.cycle_length)
+        now, later = Plan.single(steady.up_to(T[0]), start, T).objective(np.full(2, best.k))
+    if abs(later * np.exp(steady.discount_rate * start[1]) - now) > 1e-9 * (
+        abs(now) + model.order_cost
+    ):
+        warn("this model's cash flows depend on the date, but solve_steady uses those of date 0")
+    return best
 
 
 def _given_length(model: Model, length: float, k: float | None, what: str) -> SteadySolution:
@@ -128,7 +139,7 @@ def _best_length(model: Model, k: float | None, what: str) -> SteadySolution:
     if best and best.cost_rate < min(rates[0], rates[-1]):
         return best
     if rates.argmin() == 0 and len(rates) > 1:
-        raise ValueError(f"the best cycle is shorter than {lengths[0]:.0e}; check order_cost")
+        raise ValueError(f"the best cycle is shorter than {lengths[0]:.3g}; check order_cost")
     local = f". There is a local minimum at {best}" if best else ""
     if problem:
         raise ValueError(
@@ -143,12 +154,12 @@ def _best_length(model: Model, k: float | None, what: str) -> SteadySolution:
 
 def _lowest_local_minimum(model: Model, found: Grid, k: float | None) -> SteadySolution | None:
     lengths, rates, inner = found.lengths, found.rates, found.rates[1:-1]
-    is_level = ~(abs(inner / rates[-1] - 1) > 1e-9)  # with the longest cycles, but for rounding
+    on_plateau = ~(abs(inner / rates[-1] - 1) > 1e-9)  # on which the longest cycles lie
     is_minimum = (inner <= rates[:-2]) & (inner <= rates[2:]) & (inner < np.inf)
-    minima = 1 + np.flatnonzero(is_minimum & ~is_level)
+    minima = 1 + np.flatnonzero(is_minimum & ~on_plateau)
     refined = []
     for i in minima[rates[minima].argsort(kind="stable")[:_REFINED]]:
-        if lengths[i] in found.breakpoints:
+        if lengths[i] in found.critical_lengths:
             refined.append(_solution(model._steady_state().up_to(lengths[i]), lengths[i], k))
         else:
             refined.append(_brent(model, lengths[i - 1], lengths[i + 1], k))

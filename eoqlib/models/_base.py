@@ -1,5 +1,7 @@
 """What every model offers a reader: its value, the parts of that value, and changed copies."""
 
+from __future__ import annotations
+
 import dataclasses
 import inspect
 from collections.abc import Iterable

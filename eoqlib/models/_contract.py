@@ -121,7 +121,7 @@ class Lots(NamedTuple):
 
     #: The row of the plan that each cycle belongs to.
     row: Array
-    #: Takes the numbers of some cycles and a k for each, and returns their lot sizes.
+    #: Takes the indices of some cycles and a k for each, and returns their lot sizes.
     at: Callable[[Array, Array], Array]
 
 
@@ -177,7 +177,7 @@ class Contract(Checked, ABC):
 
     # The constraints and the breakpoints.
 
-    #: ``_flows`` must read these, and give each an entry that is infinite where it is violated.
+    #: ``_flows`` must read these. Under each one's name it returns 0, or +inf if that is violated.
     _constraints: ClassVar[Constraints] = Constraints()
     _profile: ClassVar[Profile] = Profile()
 
@@ -185,17 +185,18 @@ class Contract(Checked, ABC):
         """Return the lots of the cycles of a plan. Only a model with constraints needs this."""
         raise NotImplementedError
 
-    # The lower bound, and two more that change how long an answer takes, but never the answer.
+    # Hints that save time or memory. The lower bound must be valid, or the answer may be wrong.
 
     def _floor(self, shortest: Array, longest: Array) -> Array:
-        """Return a lower bound on the objective of all policies with a cycle in this range."""
+        """Return a lower bound on the objective of any policy whose cycle length is in range."""
         return np.full(np.shape(longest), -np.inf)
 
     def _load(self, n: Array) -> Array:
         """Return the memory that the weights of n cycles take, where a few numbers count as 1."""
         return np.ones(n.shape)
 
-    _takes_arrays: ClassVar[bool] = True  # as its parameters, so that models can form a batch
+    #: True if the parameters may be arrays, so that models can be solved as a batch.
+    _takes_arrays: ClassVar[bool] = True
 
     # What solve_steady, choose and sensitivity ask for.
 

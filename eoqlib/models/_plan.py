@@ -11,7 +11,7 @@ from eoqlib._numerics import Array
 from eoqlib.models._contract import Contract, Flows, Weights, with_constraints
 from eoqlib.models._cycles import Cycles, as_tuple
 
-_ROWS = 1024  # of a plan that are held at once
+_MAX_LOAD = 1024  # the total ``_load`` of one plan
 _POLICIES = 8192  # pairs of n and k that are evaluated at once
 
 
@@ -94,7 +94,7 @@ def blocks(model: Contract, n: Array) -> Iterator[slice]:
     A sum over cycles takes as long for every row as for the plan's largest n. So a run also ends
     at n = 512, 1024, 2048 and so on.
     """
-    plans_filled = np.cumsum(model._load(n)) // _ROWS
+    plans_filled = np.cumsum(model._load(n)) // _MAX_LOAD
     doublings = np.frexp(n // 512)[1]
     run = plans_filled + doublings  # neither ever falls, so this changes when either does
     ends = [0, *(np.flatnonzero(run[1:] != run[:-1]) + 1).tolist(), len(n)] if len(n) else []

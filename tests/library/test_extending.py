@@ -221,7 +221,9 @@ reveal_type(eoqlib.choose(shop, {"price": (1, 2)}, eoqlib.solve_steady).solution
 """)
     command = [sys.executable, "-m", "mypy", "--hide-error-codes", script]
     said = subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout
-    assert re.findall(r"shop.py:\d: \w+: (.*)", said.replace("builtins.", "")) == [
+    assert re.findall(
+        r"shop.py:\d: (?:error: |note: (?=Rev))(.*)", said.replace("builtins.", "")
+    ) == [
         'Missing named argument "holding_cost" for "Custom"',
         'Revealed type is "float | None"',
         'Revealed type is "int"',
@@ -236,7 +238,7 @@ class WithFee(eoqlib.Custom):
         return *super()._weights(cycles), cycles.discounted(self.net_discount_rate)
 
     def _flows(self, T, k, weights):
-        return super()._flows(T, k, weights[:-1]) | {"fee": 30 * weights[-1]}
+        return super()._flows(T, k, weights) | {"fee": 30 * weights[-1]}
 
 
 class WithRent(eoqlib.Custom):
@@ -260,6 +262,24 @@ def test_a_constrained_schedule_counts_a_subclass_s_cash_flow(kind, shop, same, 
     shop = {"horizon": 3, "order_cost": 20, "unit_cost": 4, "holding_cost": 1.5} | shop | terms
     ours, plain = map(eoqlib.free_schedule, (kind(**shop), eoqlib.Custom(**shop | same)))
     assert (ours.n, ours.value) == pytest.approx((plain.n, plain.value), rel=1e-7)
+
+
+def test_solve_steady_follows_a_subclass_that_lowers_the_order_cost():
+    class Subsidised(eoqlib.Custom):
+        def _flows(self, T, k, weights):
+            return super()._flows(T, k, weights) | {"subsidy": -69 * weights[0]}
+
+    best = eoqlib.solve_steady(Subsidised(horizon=1, order_cost=70, holding_cost=2, demand=100))
+    assert best.order_quantity == pytest.approx(10, rel=1e-6)
+
+
+def test_solve_steady_notices_a_subclass_that_depends_on_the_date():
+    class Rising(WithFee):
+        def _weights(self, cycles):
+            return *super()._weights(cycles), *cycles.total(lambda t: t)
+
+    with pytest.warns(UserWarning, match="depend on the date"):
+        eoqlib.solve_steady(Rising(horizon=1, order_cost=70, holding_cost=2, demand=100))
 
 
 def test_simulate_says_that_it_leaves_a_subclass_s_cash_flow_out():

@@ -67,7 +67,7 @@ def test_the_minimiser_finds_the_deeper_valley_a_corner_and_an_end():
     ("job", "words"),
     [
         (eoqlib.solve, "trying n = "),
-        (lambda model: eoqlib.solve_all([model]), "0 of 1 models are solved"),
+        (lambda model: eoqlib.solve_all([model]), "0 of 1 models solved"),
         (eoqlib.free_schedule, "moving the dates of 17 cycles"),
     ],
 )

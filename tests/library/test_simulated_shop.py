@@ -108,7 +108,7 @@ def test_a_policy_may_sit_on_a_limit_but_not_break_it(name, mark, tighter, cycle
 def test_a_lot_includes_its_backlog_and_the_last_cycle_is_held_to_the_shelf_life():
     with pytest.raises(ValueError, match=r"max_order=90: cycle 1 has a lot of 100"):
         eoqlib.simulate(steady(max_order=90, shortage_cost=2), 2, 0.5)
-    with pytest.raises(ValueError, match=r"shelf_life=0.6: cycle 2 has stock to an age of 1"):
+    with pytest.raises(ValueError, match=r"shelf_life=0.6: cycle 2 has inventory to an age of 1"):
         eoqlib.simulate(steady(shelf_life=0.6, shortage_cost=2), 2, 0.5)
 
 
