@@ -135,7 +135,7 @@ def test_spoiling_need_not_be_defined_beyond_the_shelf_life():
         ({"price_breaks": {10: 3, 20: 3.5}}, "from 3 to 3.5 at a lot of 20"),
         ({"price_breaks": {0: 3}}, "unit_cost applies below the first"),
         ({"price_breaks": {10: math.nan}}, "each cost in price_breaks"),
-        ({"price_breaks": [(10, 3)]}, "must map each least lot"),
+        ({"price_breaks": [(10, 3)]}, "must map break quantities"),
         ({"shelf_life": 0}, "shelf_life must be a finite number above 0"),
         ({"price": -1}, "price must be"),
         ({"incremental": 1}, "True or False"),
