@@ -5,6 +5,7 @@ from eoqlib._custom.model import Custom
 from eoqlib._simulation.run import Simulation, simulate
 from eoqlib._solver.choose import Choice, choose
 from eoqlib._solver.classic import ClassicSolution, classic_eoq
+from eoqlib._solver.plan_orders import OrderPlan, plan_orders
 from eoqlib._solver.schedule import Schedule, free_schedule
 from eoqlib._solver.sensitivity import sensitivity
 from eoqlib._solver.solve import Solution, solve, solve_all, sweep
@@ -29,6 +30,7 @@ __all__ = [
     "MehtaShah",
     "Model",
     "Normal",
+    "OrderPlan",
     "Rajoria",
     "Regime",
     "RoyChaudhuri",
@@ -46,6 +48,7 @@ __all__ = [
     "classic_eoq",
     "example",
     "free_schedule",
+    "plan_orders",
     "sensitivity",
     "simulate",
     "solve",

@@ -5,7 +5,6 @@ from contextvars import ContextVar
 from dataclasses import fields
 from functools import cached_property
 from inspect import get_annotations
-from itertools import pairwise
 from typing import TYPE_CHECKING, Any, Self
 
 from eoqlib import _html, _messages
@@ -27,7 +26,7 @@ from eoqlib._custom.terms import (
     true_or_false,
 )
 from eoqlib.models._base import DEMAND, PER_UNIT, PER_UNIT_TIME, RATE, Model
-from eoqlib.models._parameters import ANY, check_names, declared, parameter, record
+from eoqlib.models._parameters import ANY, check_breaks, check_names, declared, parameter, record
 
 _DETERIORATION = "deterioration_rate or rented_deterioration_rate"
 # The names that replace is changing, while it makes a copy.
@@ -145,15 +144,8 @@ class Keywords(Model, _HasTerms):
                     raise ValueError(
                         f"{name} together with {other} is not supported. Leave one of them out"
                     )
-        # If a larger lot cost more, the best would lie just short of a break, and so not exist.
         terms = self._terms
-        prices = [(0.0, self.unit_cost), *(terms.price_breaks or {}).items()]
-        for (_, before), (lot, cost) in pairwise(prices):
-            if cost > before:
-                raise ValueError(
-                    f"price_breaks may not raise the cost of a unit, but it goes from {before:g} "
-                    f"to {cost:g} at a lot of {lot:g}. Below the first break it is unit_cost"
-                )
+        check_breaks("price_breaks", terms.price_breaks or {}, self.unit_cost)
         if terms.min_order and terms.max_order and terms.min_order > terms.max_order:
             raise ValueError(
                 f"min_order={terms.min_order:.10g} and max_order={terms.max_order:.10g} conflict: "

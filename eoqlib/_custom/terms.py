@@ -24,13 +24,12 @@ from eoqlib.models._parameters import (
     POSITIVE,
     SHARE,
     Parameter,
-    Range,
+    check_breaks,
     declared,
     record,
 )
 
 OF_TIME, OF_WAIT = NumberOrFunction(("t", "age")), NumberOrFunction(("wait",), SHARE)
-_BREAK_LOT = Range("above 0, since unit_cost applies below the first break", lambda x: x > 0)
 
 
 @dataclass(frozen=True)
@@ -64,16 +63,8 @@ def true_or_false(name: str, value: Any) -> bool:
     return bool(value)
 
 
-def _sorted_breaks(name: str, given: Any) -> Frozen[float] | None:
-    if not isinstance(given, Mapping):
-        raise TypeError(
-            f"{name} must map break quantities to unit costs, as in {{100: 3.8}}, not {given!r}"
-        )
-    pairs = sorted(
-        (_BREAK_LOT(f"each lot in {name}", lot), NON_NEGATIVE(f"each cost in {name}", cost))
-        for lot, cost in given.items()
-    )
-    return Frozen(dict(pairs)) if pairs else None
+def _frozen_breaks(name: str, given: Any) -> Frozen[float] | None:
+    return Frozen(check_breaks(name, given)) or None
 
 
 # fmt: off
@@ -99,7 +90,7 @@ class TermKeywords:
         needs=["unit_cost"],
     )
     price_breaks: Mapping[Any, float] | None = keyword(
-        "", "quantity discounts, as {break quantity: unit cost}", "", _sorted_breaks,
+        "", "quantity discounts, as {break quantity: unit cost}", "", _frozen_breaks,
         default=None, also_called=["quantity_discount", "bulk_price"],
     )
     incremental: bool = keyword(

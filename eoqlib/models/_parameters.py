@@ -9,6 +9,7 @@ from dataclasses import MISSING, Field, dataclass, field, fields
 from decimal import Decimal
 from difflib import SequenceMatcher
 from functools import cache
+from itertools import pairwise
 from numbers import Real
 from typing import Any, Self, TypeVar, dataclass_transform
 
@@ -212,6 +213,27 @@ def check_names(
             raise error(" ".join(filter(None, sentences)))
 
 
+def check_breaks(name: str, given: Any, unit_cost: float = math.inf) -> dict[float, float]:
+    """Check price breaks, and return them in order of quantity."""
+    if not isinstance(given, Mapping):
+        raise TypeError(
+            f"{name} must map break quantities to unit costs, as in {{100: 3.8}}, not {given!r}"
+        )
+    quantity = Range("above 0, since unit_cost applies below the first break", POSITIVE.holds)
+    pairs = sorted(
+        (quantity(f"each lot in {name}", lot), NON_NEGATIVE(f"each cost in {name}", cost))
+        for lot, cost in given.items()
+    )
+    # If a larger lot cost more, the best would lie just short of a break, and so not exist.
+    for (_, before), (lot, cost) in pairwise([(0, unit_cost), *pairs]):
+        if cost > before:
+            raise ValueError(
+                f"{name} may not raise the cost of a unit, but it goes from {before:g} to "
+                f"{cost:g} at a lot of {lot:g}. Below the first break it is unit_cost"
+            )
+    return dict(pairs)
+
+
 def check_n(n: Any, limit: int) -> Array:
     """Check numbers of cycles, and return them as an integer array."""
     words = f"a whole number from 1 to {limit:,}"
@@ -254,12 +276,12 @@ _ALSO_CALLED = {
 _NOT_MODELLED = [
     (
         ["lead_time", "delivery_time", "delivery_lag"],
-        "A lead time is not modelled. A fixed one changes no cost, so solve without it, and place "
-        "each order that long before its delivery.",
+        "A lead time is not modelled here. A fixed one changes no cost, so place each order that "
+        "long before its delivery, or use eoqlib.plan_orders.",
     ),
     (
         ["pack_size", "case_size", "batch_size", "order_multiple"],
-        "Pack sizes are not modelled. Solve without them, and round each lot to whole packs.",
+        "Pack sizes are not modelled here, but eoqlib.plan_orders has pack_size.",
     ),
     (
         ["demand_sd", "demand_std", "demand_variance", "safety_stock", "service_level"],
@@ -268,7 +290,7 @@ _NOT_MODELLED = [
     ),
     (
         ["initial_stock", "initial_inventory", "opening_stock"],
-        "A plan starts and ends with no stock. Start it on the date when your stock runs out.",
+        "A plan starts and ends with no stock here, but eoqlib.plan_orders has initial_stock.",
     ),
 ]
 
