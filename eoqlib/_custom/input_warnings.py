@@ -10,6 +10,7 @@ from eoqlib._custom.arguments import VARIABLES, Argument, Namespace, Source, rea
 from eoqlib._custom.functions import Function, how_to_read_a_table
 from eoqlib._custom.sampling import SampledFunctions
 from eoqlib._custom.terms import Keyword
+from eoqlib.models._contract import TOLERANCE
 from eoqlib.models._parameters import misspelling_of
 
 _UNITS_OF_TIME = ["hour", "day", "week", "month", "year"]
@@ -40,6 +41,14 @@ def input_warnings(
             "revenue would earn more than half its value within the credit_period. Check that "
             "it and interest_earned use the same unit of time, and that the rate is 0.07, not 7"
         )
+    breaks, most = (namespace.in_use.get(name) for name in ("price_breaks", "max_order"))
+    if (
+        written & {"price_breaks", "max_order"}
+        and breaks
+        and most
+        and max(breaks) > most * (1 + TOLERANCE)
+    ):
+        yield "a break in price_breaks has no effect, because max_order puts it out of reach"
     explained: set[str] = set()  # names that have had a warning, and need no second one
     for function in functions.values():
         others = [other for other in functions.values() if other is not function]

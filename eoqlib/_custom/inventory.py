@@ -18,6 +18,7 @@ from eoqlib._custom.warehouses import Production, TwoWarehouses, Warehouse
 from eoqlib._numerics import Array, Values
 from eoqlib._numerics.adaptive import Antiderivatives, Panels
 from eoqlib._numerics.groups import members, sum_of_earlier
+from eoqlib.models._contract import TOLERANCE
 from eoqlib.models._cycles import Cycles
 from eoqlib.models._integrals import stream
 
@@ -32,8 +33,8 @@ class CycleAmounts(NamedTuple):
 
     start: Array
     length: Array
-    #: The age at which the stock runs out.
-    stockout: Array
+    #: The age to hold against the shelf life: the stockout's, unless nothing sells past that life.
+    age: Array
     #: Each cycle's totals by name, such as the units ``held`` and ``lost``.
     amounts: Amounts
 
@@ -89,16 +90,36 @@ class Runs:
                 amounts[name] = amounts[name] + amounts.get(
                     f"{name} from stock-dependent demand", 0
                 )
+        if "expired" in amounts:
+            life = self._sampled.shelf_life
+            age = np.where(amounts["expired"] > self._negligible, age, np.minimum(age, life))
         return CycleAmounts(self._start[cycle], self._length[cycle], age, amounts)
+
+    def max_age(self, cycle: Array) -> Array:
+        """Return the first age, from the shelf life on, at which each cycle has some demand."""
+        life = np.full(len(cycle), self._sampled.shelf_life)
+        if not (self._negligible and len(cycle)):
+            return life
+        resumes = self._eoq[1].inverse(
+            "expired", cycle, np.full(len(cycle), self._negligible / 100)
+        )
+        return np.where(resumes > life * (1 + 100 * TOLERANCE), resumes, life)
+
+    @cached_property
+    def _negligible(self) -> float:
+        """The expired units that count as none, or 0 if demand cannot stop before they expire."""
+        sampled = self._sampled
+        may_stop = sampled.functions["demand"].uses and sampled.shelf_life < np.inf
+        return TOLERANCE * sampled.means["demand"] * sampled.shelf_life if may_stop else 0.0
 
     def _in_portions(self, run: Array) -> Iterator[Array]:
         portion = self._count[run].cumsum() // _LOOKUPS
         return iter(np.split(np.arange(len(run)), np.flatnonzero(np.diff(portion)) + 1))
 
     @cached_property
-    def _amounts(self) -> Callable[[Array, Array], Amounts]:
-        """A function from some cycles and their stockout ages to their amounts."""
-        panels, terms = self._first_panels(), self._terms
+    def _eoq(self) -> tuple[list[Warehouse], Antiderivatives]:
+        """The warehouses, and the amounts if every lot arrives at once and fits in the first."""
+        panels = self._first_panels()
         while True:
             if panels.split(panels.unconverged() | self._steep(panels)):
                 continue
@@ -109,11 +130,16 @@ class Runs:
             if not panels.split(panels.unconverged(np.array(checked))):
                 break
         refuse_if_inexact(panels, self._sampled.means, "age")
-        eoq = Antiderivatives(panels, before=in_stock, after=short)
+        return warehouses, Antiderivatives(panels, before=in_stock, after=short)
+
+    @cached_property
+    def _amounts(self) -> Callable[[Array, Array], Amounts]:
+        """A function from some cycles and their stockout ages to their amounts."""
+        (warehouses, eoq), terms = self._eoq, self._terms
         if terms.own_capacity is not None:
             return TwoWarehouses(terms.own_capacity, warehouses[0], warehouses[1], eoq).amounts
         if terms.production_rate:
-            demand, R = self._sampled.rates(panels.values).demand, self._discount
+            demand, R = self._sampled.rates(warehouses[0].panels.values).demand, self._discount
             production = Production(
                 terms.production_rate, warehouses[0], eoq, demand=demand, discount=R
             )
@@ -176,6 +202,8 @@ class Runs:
         if terms.own_capacity is not None:
             warehouses.append(warehouse(rates.rented_holding_cost, rates.rented_deterioration_rate))
         sales = {name: rates.demand * discount_factor * each for name, each in per_sale.items()}
+        if self._negligible:
+            sales["expired"] = rates.demand * (age > self._sampled.shelf_life)
         short = _shortage_integrands(rates, self._length[cycle] - age, R, discount_factor)
         if self._truncated:
             short = {name: np.zeros(age.shape) for name in short}

@@ -36,7 +36,7 @@ def lower_bound(model: Keywords, shortest: Array, longest: Array) -> Array:
     orders = least_present_value(model.horizon, discount=R, within=longest) / longest
     least = model.order_cost * orders + units * np.exp(-abs(R) * longest) * each
     least = np.where(np.isnan(least), -np.inf, least)
-    return np.where(_is_infeasible(model, shortest, longest), np.inf, least)
+    return np.where(_is_infeasible(model, shortest, longest, ages), np.inf, least)
 
 
 def _net_cost_of_a_sale(model: Keywords, longest: Array) -> Values:
@@ -74,11 +74,13 @@ def _full_lot(model: Keywords, T: Array) -> Array:
     return model._lot(T.ravel(), np.ones(T.size)).reshape(T.shape)
 
 
-def _is_infeasible(model: Keywords, shortest: Array, longest: Array) -> Array:
+def _is_infeasible(model: Keywords, shortest: Array, longest: Array, ages: Array) -> Array:
     """Mark the ranges in which the first cycle or the last violates a constraint for every k."""
     limits, is_infeasible = model._constraints, np.zeros(longest.shape, dtype=bool)
     if limits.shelf_life and (model._full_last_cycle or model._only_k):
-        is_infeasible |= shortest > limits.shelf_life * (1 + 2 * TOLERANCE)
+        at_end = model._functions["demand"](t=np.full(len(ages), ages[-1]), age=ages)
+        if at_end.min() > 1e-3 * model._sampled.means["demand"]:  # the last cycle sells to its end
+            is_infeasible |= shortest > limits.shelf_life * (1 + 1e-5)
     if limits.min_order:
         is_infeasible |= _full_lot(model, longest) < limits.min_order * (1 - 2 * TOLERANCE)
     if limits.max_order and model._only_k:

@@ -63,8 +63,8 @@ class Custom(Keywords):
     payment: it counts only through the two rates of interest. With no price, interest is earned
     on a unit's cost in place of its revenue.
 
-    A cycle's *lot* is its opening inventory plus its own backlog. The ``shelf_life`` limits k
-    times a cycle's length, even if nothing sells at the end of that time. A lot or an age within a
+    A cycle's *lot* is its opening inventory plus its own backlog. The ``shelf_life`` limits the
+    age of any unit that is sold, so a cycle can span a spell with no demand. A lot or age within a
     billionth of a price break or a constraint counts as on it. An infeasible policy is refused.
 
     A ``production_rate`` gives the EPQ model. The lot is then all that a cycle produces, units are
@@ -100,7 +100,7 @@ class Custom(Keywords):
 
     def _flows(self, T: Array, k: Array, weights: tuple[Any, ...]) -> Flows:
         def costs_and_violations(cycles: CycleAmounts) -> Flows:
-            violated = self._constraints.violated(age=cycles.stockout, lot=cycles.lot)
+            violated = self._constraints.violated(age=cycles.age, lot=cycles.lot)
             return costs(self, cycles) | violated
 
         orders, runs, run, copies = weights[:4]  # a subclass may have added weights of its own
@@ -125,7 +125,11 @@ class Custom(Keywords):
         counted = np.flatnonzero(np.broadcast_to(copies, T.shape) > 0)
         owner, cycle = runs.cycles_of(run[counted])
         row = counted[owner]
-        return Lots(row, lambda which, k: runs.amounts(cycle[which], k * T[row[which]]).lot)
+
+        def lot(which: Array, k: Array) -> Array:
+            return runs.amounts(cycle[which], k * T[row[which]]).lot
+
+        return Lots(row, lot, lambda: runs.max_age(cycle))
 
     def _runs(self, cycles: Cycles) -> Runs:
         b, R = self.stock_sensitivity, self.net_discount_rate

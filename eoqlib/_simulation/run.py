@@ -9,9 +9,9 @@ import pandas as pd
 from eoqlib._messages import warn
 from eoqlib._numerics import Array
 from eoqlib._simulation import custom, papers  # noqa: F401  (they register the rules)
-from eoqlib._simulation.dynamics import BANKED, OWN, RENTED, Dynamics, in_stock, short
+from eoqlib._simulation.dynamics import BANKED, OWN, RENTED, Dynamics, in_stock, integrate, short
 from eoqlib._simulation.ledger import Ledger
-from eoqlib._simulation.rules import TOLERANCE, rules
+from eoqlib._simulation.rules import TOLERANCE, Rules, rules
 from eoqlib._solver.branch_and_bound import LIMIT
 from eoqlib._solver.schedule import Schedule
 from eoqlib._solver.solve import check_model
@@ -150,7 +150,7 @@ def _simulate(model: Model, lengths: Array, k: Array) -> Simulation:
     (delivery, empty), (unstocked, refilled) = (start, turn), (turn, end)
     if r.shortage_first:
         (delivery, empty), (unstocked, refilled) = (turn, end), (start, turn)
-    _refuse(r.constraints, "shelf_life", empty - delivery)
+    _refuse(r.constraints, "shelf_life", _greatest_age(r, delivery, empty))
 
     dynamics = Dynamics(r, delivery)
     opening, selling = in_stock(dynamics, empty)
@@ -197,6 +197,19 @@ def _path(ledger: Ledger, horizon: float) -> pd.DataFrame:
     own, rented = np.pad(levels[OWN], 1), np.pad(levels[RENTED], 1)
     path = pd.DataFrame({"time": np.r_[0, dates, horizon], "stock": own + rented})
     return path if ledger.rules.own_capacity is None else path.assign(rented=rented)
+
+
+def _greatest_age(r: Rules, delivery: Array, empty: Array) -> Array:
+    """Return the age at each stockout, but no more than the shelf life if nothing sells past it."""
+    age, life = empty - delivery, r.constraints.shelf_life or np.inf
+    expiry, size = np.minimum(delivery + life, empty), np.array(r.usual_demand * age.max())
+    none = np.zeros((1, len(age)))
+    late = integrate(lambda t, _: [r.unmet(t)], (expiry, empty), none, size, r.breakpoints)[
+        0, :, -1
+    ]
+    return np.where(
+        late > TOLERANCE * r.usual_demand * min(life, age.max()) / 2, age, np.minimum(age, life)
+    )
 
 
 def _refuse(constraints: Constraints, name: str, found: Array) -> None:

@@ -14,7 +14,7 @@ from eoqlib._numerics import Array, Values
 from eoqlib._numerics.minimise import minimise
 from eoqlib._numerics.roots import bracketed_root
 from eoqlib._solver.batch import take
-from eoqlib.models._contract import MARGIN, TOLERANCE
+from eoqlib.models._contract import MARGIN, TOLERANCE, Lots
 from eoqlib.models._plan import Plan
 
 
@@ -69,10 +69,12 @@ def _pieces(plan: Plan) -> tuple[Array, Array, Array]:
     Where no k is feasible, the piece is a single infeasible point.
     """
     constraints, rows = plan.model._constraints, np.arange(len(plan.T))
-    low, high = np.zeros(len(rows)), constraints.max_k(plan.T)
+    low, high = np.zeros(len(rows)), np.ones(len(rows))
+    cycles = plan.model._lots(plan.T, plan.weights)
+    np.minimum.at(high, cycles.row, constraints.max_k(plan.T[cycles.row], cycles.max_age()))
     if not constraints.critical_lots:
         return rows, low, high
-    lots = _InverseLots(plan, high.copy())
+    lots = _InverseLots(cycles, high)
     if constraints.min_order:
         np.maximum.at(low, lots.row, lots.first_k_with(constraints.min_order))
     if constraints.max_order:
@@ -99,8 +101,8 @@ def _pieces(plan: Plan) -> tuple[Array, Array, Array]:
 class _InverseLots:
     """The k at which each cycle of a plan has a given lot size, up to its row's ``max_k``."""
 
-    def __init__(self, plan: Plan, max_k: Array) -> None:
-        self.row, self._lot = plan.model._lots(plan.T, plan.weights)
+    def __init__(self, lots: Lots, max_k: Array) -> None:
+        self.row, self._lot = lots.row, lots.at
         self._cycle, self._max_k = np.arange(len(self.row)), max_k[self.row]
         self.smallest = self._lot(self._cycle, 0 * self._max_k)
         self.largest = self._lot(self._cycle, self._max_k)

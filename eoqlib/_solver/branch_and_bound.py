@@ -9,6 +9,7 @@ invalidates its inherited bound, the search may stop at twice the best n, and it
 Everything here works on a batch of scenarios at once. One model is a batch of one.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -128,17 +129,21 @@ class _Search:
     def _guess(self) -> None:
         """Evaluate a few policies, to get a first incumbent."""
         shares = _GUESSED_K if self.k is None else np.array([self.k])
-        guesses = _GUESSED_N
-        if self.is_constrained:  # the first feasible n may be larger than all the guesses
-            allowed = _BEYOND[(self.bound < np.inf).any(axis=1).argmax()]
-            guesses = np.append(guesses, allowed) if guesses[-1] < allowed <= LIMIT else guesses
-        for block in blocks(self.model, guesses):
-            n = np.repeat(guesses[block, None], self.count, axis=1)
+        for guesses in self._guesses():
+            n = np.repeat(guesses[:, None], self.count, axis=1)
             scenario = np.arange(n.size) % self.count
             objective = Plan.equal(self.model, n).objective(shares[:, None, None]).min(axis=0)
             self._update(scenario, n.ravel(), objective.ravel())
             if (objective[-1] > self.incumbent).all():
                 break
+
+    def _guesses(self) -> Iterator[Array]:
+        yield from (_GUESSED_N[block] for block in blocks(self.model, _GUESSED_N))
+        # Constraints may call for more cycles than that.
+        is_possible = (self.bound < np.inf).any(axis=1) & (_GUESSED_N[-1] < _FIRST)
+        for n in _FIRST[is_possible & (_FIRST <= LIMIT)][1::2]:
+            if self.is_constrained and np.isinf(self.incumbent).any():
+                yield np.array([n])
 
     def _sample_large_n(self) -> None:
         """Evaluate the first n of each large range that is open, which discards most of them.

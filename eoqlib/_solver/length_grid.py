@@ -6,6 +6,7 @@ ends early if a cycle cannot be evaluated. The optimum often lies at a *critical
 cycle meets a price break or a constraint, so those are found exactly and added.
 """
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -161,7 +162,11 @@ def _candidates(model: Model, k: float | None) -> Array:
     R = model._steady_state().discount_rate
     lengths = _LENGTHS[abs(R) * _LENGTHS < 60]  # to keep the discount factor in range
     if k and (shelf_life := model._constraints.shelf_life):
-        lengths = lengths[: np.searchsorted(lengths, shelf_life / k) + 2]
+        fewer, may_go_on = lengths[: np.searchsorted(lengths, shelf_life / k) + 2], False
+        with suppress(ValueError):  # longer cycles are feasible only if demand has stopped by then
+            plan = Plan.single(model._steady_state().up_to(fewer[-1]), np.zeros(1), fewer[-1:])
+            may_go_on = plan.parts(np.array([k]))["shelf_life"][0] == 0
+        lengths = lengths if may_go_on else fewer
     for other in np.array([1, 2**-8, 2**-16]) / max(1, abs(R)):
         try:
             rate = _cost_rates(model, np.array([other]), k)[0]

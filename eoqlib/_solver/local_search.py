@@ -1,8 +1,8 @@
 """Local search over a schedule's dates, by L-BFGS-B or pattern search, and over its size n.
 
 A schedule is a list of cycle lengths that sum to the horizon, and each cycle has its own best k.
-Smooth objectives get L-BFGS-B with finite-difference gradients. A table of rates puts many kinks in
-the objective, and gets a pattern search. Either way the result is only a local optimum.
+Smooth objectives get L-BFGS-B with finite-difference gradients. A step in a rate puts kinks in
+the objective, which then gets a pattern search. Either way the result is only a local optimum.
 """
 
 from typing import NamedTuple
@@ -14,11 +14,12 @@ from scipy.special import softmax
 from eoqlib._messages import Progress
 from eoqlib._numerics import Array
 from eoqlib._solver.best_k import best_k
-from eoqlib._solver.wagner_whitin import wagner_whitin
+from eoqlib._solver.wagner_whitin import date_grid, wagner_whitin
 from eoqlib.models._base import Model
 from eoqlib.models._plan import Plan, blocks
 
 _MANY = 200  # for more cycles than this, a grid of dates is too slow
+_FEW = 16  # with more breakpoints than this, gradients are of no use
 
 
 class Candidate(NamedTuple):
@@ -38,8 +39,7 @@ class LocalSearch:
     def __init__(self, model: Model) -> None:
         self.model, self._progress = model, Progress()
         profile = model._profile
-        is_table = not profile.is_smooth and len(profile.breakpoints) > 16  # as a monthly one has
-        self._breakpoints = profile.breakpoints if is_table else np.empty(0)
+        self._breakpoints = np.empty(0) if profile.is_smooth else profile.breakpoints
 
     def evaluate(self, lengths: Array) -> tuple[Array, Array]:
         """Return the best k and the objective of each cycle of a schedule."""
@@ -64,25 +64,24 @@ class LocalSearch:
 
     def _on_coarse_grid(self, n: int) -> list[Array]:
         """Run the Wagner-Whitin recursion on a coarse grid that suits about n cycles."""
-        steps_per_cycle = max(120 // n, 10)
-        last = n * steps_per_cycle
-        step = self.model.horizon / last
-        longest = last if last <= 240 else 5 * steps_per_cycle
-        end, steps = np.meshgrid(np.arange(last + 1), np.arange(1, longest + 1), indexing="ij")
-        is_tried = steps <= end
-        if len(self._breakpoints):  # a long cycle spans much of a table, so fewer of them are tried
-            is_on_coarse_grid = ((last - end) % 4 == 0) & ((steps % 4 == 0) | (steps == end))
-            is_tried &= (steps <= 2 * steps_per_cycle) | is_on_coarse_grid
-        end, steps = end[is_tried], steps[is_tried]
-        objective = np.full((last + 1, longest + 1), np.inf)
-        objective[end, steps] = self._evaluate_cycles(
-            (end - steps) * step, steps * step, end == last
-        )[1]
-        return wagner_whitin(objective, step)
+        per_cycle = max(120 // n, 10)
+        grid = date_grid(self.model, n * per_cycle, n / 5 if n > 24 else 1, shortages=True)
+        dates, (begin, end), last = grid.dates, grid.cycles(), len(grid.dates) - 1
+        if len(self._breakpoints) > _FEW or len(begin) > 100_000:  # then thin out the long cycles
+            is_on_coarser_grid = ((last - end) % 4 == 0) & (
+                ((last - begin) % 4 == 0) | (begin == 0)
+            )
+            is_tried = (end - begin <= 2 * per_cycle) | is_on_coarser_grid
+            begin, end = begin[is_tried], end[is_tried]
+        _, objective = self._evaluate_cycles(dates[begin], dates[end] - dates[begin], end == last)
+        return wagner_whitin(dates, begin, end, objective)
 
     def improved(self, lengths: Array) -> Candidate:
         """Find a local optimum nearby, with the same number of cycles."""
-        return self._pattern_search(lengths) if len(self._breakpoints) else self._l_bfgs_b(lengths)
+        if len(self._breakpoints) > _FEW:
+            return self._pattern_search(lengths)
+        found = self._l_bfgs_b(lengths)  # which can stall at a kink
+        return self._pattern_search(found.lengths) if len(self._breakpoints) else found
 
     def _pattern_search(self, lengths: Array) -> Candidate:
         """Let every date stay or take a step either way, and shorten the step when none gains.

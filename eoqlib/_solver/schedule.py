@@ -1,7 +1,8 @@
 """Cycles of unequal length: the Wagner-Whitin recursion on a grid of dates, then a local search.
 
-The result is feasible, and never worse than the best equal cycles. It is a local optimum, and is
-not proved to be the global one.
+The result is feasible, and never worse than the best equal cycles. It is not proved to be the
+global optimum, and failing to find a schedule does not prove that none exists. Above 200 cycles,
+only a constrained model gets a grid.
 """
 
 from dataclasses import dataclass, field
@@ -9,6 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from eoqlib._messages import warn
 from eoqlib._numerics import Array
 from eoqlib._solver.branch_and_bound import LIMIT, best_for_each
 from eoqlib._solver.local_search import LocalSearch, starts
@@ -16,7 +18,12 @@ from eoqlib._solver.sequential_lp import ConstrainedSearch
 from eoqlib._solver.solve import Solution, explain_infeasibility, is_feasible, solve
 from eoqlib.models._base import Model
 from eoqlib.models._contract import with_constraints
-from eoqlib.models._plan import closing_flows
+from eoqlib.models._plan import Plan, closing_flows
+
+_WHAT_TO_TRY = (
+    ". The search does not prove that there is none. A schedule has an order at time 0, buys no "
+    "surplus and ends with no stock, so also try another horizon, or plan_orders"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,8 +88,8 @@ def free_schedule(model: Model) -> Schedule:
     with np.errstate(all="ignore"):
         lengths, k, objective = _best_schedule(model, n)
         if objective == np.inf and not equal:
-            what = f"schedule that was tried over horizon={model.horizon:g}"
-            raise ValueError(explain_infeasibility(model, _has_a_schedule, what))
+            what = f"schedule was found over horizon={model.horizon:g} that"
+            raise ValueError(explain_infeasibility(model, _has_a_schedule, what, _WHAT_TO_TRY))
     sign = -1 if model.maximise else 1
     value = float(sign * objective + sum(closing_flows(model).values()))
     if equal and not sign * value < sign * equal.value:  # nothing gained beyond rounding
@@ -91,6 +98,14 @@ def free_schedule(model: Model) -> Schedule:
         if model._full_last_cycle:
             k[-1] = 1
     gain = abs(value - equal.value) if equal else np.inf
+    if model._profile.mean_demand and len(lengths) > 1:
+        with np.errstate(all="ignore"):
+            lots = Plan.single(model, starts(lengths), lengths).lots(k)
+        if lots[0] <= 1e-9 * lots.sum():
+            warn(
+                "the first order is empty, but is paid for, because every schedule has an order at "
+                "time 0. To avoid that, count time from the first sale, or use plan_orders"
+            )
     return Schedule(len(lengths), value, gain, _table(model, lengths, k))
 
 

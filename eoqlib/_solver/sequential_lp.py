@@ -43,11 +43,14 @@ class ConstrainedSearch(LocalSearch):
         best = Candidate(float(objective.sum()), lengths)
         dates = np.append(0, lengths.cumsum())
         dates[-1] = self.model.horizon
-        lots = _lots(Plan.single(self.model, dates[:-1], lengths), k)
+        lots = Plan.single(self.model, dates[:-1], lengths).lots(k)
+        life = self.model._constraints.shelf_life or np.inf
+        spans_idle = (k * lengths > life * (1 + TOLERANCE)) & (objective < np.inf)
+        idle_until = np.where(spans_idle, dates[:-1] + k * lengths, np.nan)
         reached, nearly_reached = map(self.model._constraints.tier, (lots, lots / (1 - _NEAR)))
         for tiers in np.unique([reached, nearly_reached], axis=0):
             self._progress(f"moving the dates of {len(lengths):,} cycles")
-            problem = _Subproblem(self.model, tiers)
+            problem = _Subproblem(self.model, tiers, dates[:-1], idle_until)
             incumbent = min(best.objective, self._incumbent.objective)
             solved = problem.solved(np.append(dates, k), incumbent)
             if solved is None:
@@ -71,9 +74,14 @@ class _Linearised(NamedTuple):
 
 
 class _Subproblem:
-    """The problem in which each lot must reach its tier. A point x holds the dates, then each k."""
+    """The problem in which each lot must reach its tier. A point x holds the dates, then each k.
 
-    def __init__(self, model: Model, tiers: Array) -> None:
+    A cycle may outlast the shelf life if nothing sells until its stockout, whose date is then in
+    ``idle_until``. It stays feasible if it starts no earlier, and runs out no later, than it does.
+    """
+
+    def __init__(self, model: Model, tiers: Array, start: Array, idle_until: Array) -> None:
+        self._start, self._idle_until = start, idle_until
         self._model, self._tiers, self._n = model, tiers, len(tiers)
         self._least = np.maximum(tiers, model._constraints.min_order or 0)
         cycle = np.arange(self._n)
@@ -210,12 +218,13 @@ class _Subproblem:
     def _evaluate(self, start: Array, end: Array, k: Array) -> tuple[Plan, Array]:
         """Return some versions of the cycles as a plan, and their slack in each constraint."""
         plan = Plan.single(self._model, start.ravel(), (end - start).ravel())
-        lot = _lots(plan, k.ravel()).reshape(k.shape)
+        lot = plan.lots(k.ravel()).reshape(k.shape)
         slack = self._model._constraints.slack(age=k * (end - start), lot=lot)
         slack["min_order"] = np.where(self._least > 0, lot / self._least - 1, 1)
+        if (spans_idle := ~np.isnan(self._idle_until)).any():
+            life, stockout = self._model._constraints.shelf_life, start + k * (end - start)
+            slack["start"] = np.where(spans_idle, (start - self._start) / life, 1)
+            slack["shelf_life"] = np.where(
+                spans_idle, (self._idle_until - stockout) / life, slack["shelf_life"]
+            )
         return plan, np.array(list(slack.values()))
-
-
-def _lots(plan: Plan, k: Array) -> Array:
-    """Return the lot sizes in a plan that has one cycle in each row."""
-    return plan.model._lots(plan.T, plan.weights).at(np.arange(len(k)), k)

@@ -200,7 +200,8 @@ def _optimum(model: Model, count: int, k: float | None = None) -> tuple[Best, li
     else:
         with_k = "" if k is None else f" with k = {k:g}"
         what = f"policy of equal cycles{with_k} over horizon={model.horizon:g}"
-        reason = explain_infeasibility(model, lambda relaxed: is_feasible(relaxed, k), what)
+        advice = ", or try free_schedule, whose cycles can differ"
+        reason = explain_infeasibility(model, lambda relaxed: is_feasible(relaxed, k), what, advice)
     return best, [reason] * count  # a constrained model is stacked only with itself
 
 
@@ -209,21 +210,22 @@ def is_feasible(model: Model, k: float | None = None) -> bool:
     return branch_and_bound(model, 1, k)[1] != [OVERFLOW]
 
 
-def explain_infeasibility(model: Model, has_solution: Callable[[Model], Any], what: str) -> str:
-    """Name an irreducible set of conflicting constraints, or else blame overflow.
+def explain_infeasibility(
+    model: Model, has_solution: Callable[[Model], Any], what: str, advice: str = ""
+) -> str:
+    """Name an irreducible set of constraints that leave no solution, or else blame overflow.
 
     This is the deletion filter: a constraint is dropped for good if the problem still has no
     solution without it. ``what`` says what was sought, and ``has_solution`` repeats the search.
     """
     needed = model._constraints
     for name in needed.names:
-        without = needed.without(name)
-        if not has_solution(with_constraints(model, without)):
-            needed = without
+        if not has_solution(with_constraints(model, needed.without(name))):
+            needed = needed.without(name)
     if not (names := needed.names):
         return OVERFLOW
-    advice = ": these constraints conflict. Relax one" if names[1:] else ". Relax that constraint"
-    return f"no {what} satisfies {needed.describe(names)}{advice}"
+    relax = "Relax one of them" if names[1:] else "Relax that constraint"
+    return f"no {what} satisfies {needed.describe(names)}. {relax}{advice}"
 
 
 def _columns(model: Model, best: Best) -> list[Array]:

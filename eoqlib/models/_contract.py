@@ -71,9 +71,9 @@ class Constraints(NamedTuple):
         """Mark, for each constraint, the cycles that violate it by more than the tolerance."""
         return {name: x < -TOLERANCE for name, x in self.slack(age=age, lot=lot).items()}
 
-    def max_k(self, T: Array) -> Array:
-        """Return the greatest k that the shelf life allows in a cycle of each length."""
-        life = self.shelf_life or np.inf
+    def max_k(self, T: Array, max_age: Array | None = None) -> Array:
+        """Return the greatest k whose stockout is within the shelf life, or within a given age."""
+        life = (self.shelf_life or np.inf) if max_age is None else max_age
         return np.where(life * (1 + TOLERANCE) >= T, 1, np.nextafter(life / T, 0))
 
     def tier(self, lot: Array) -> Array:
@@ -123,6 +123,9 @@ class Lots(NamedTuple):
     row: Array
     #: Takes the indices of some cycles and a k for each, and returns their lot sizes.
     at: Callable[[Array, Array], Array]
+    #: Returns each cycle's latest feasible stockout age. That is the shelf life, or later if
+    #: nothing sells from then on, since the shelf is then already empty.
+    max_age: Callable[[], Array]
 
 
 class SteadyState(NamedTuple):

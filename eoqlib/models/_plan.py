@@ -56,6 +56,10 @@ class Plan:
     def parts(self, k: Array) -> Flows:
         return _added(self.model._flows(self.T, k, self.weights), self.fixed)
 
+    def lots(self, k: Array) -> Array:
+        """Return the lot sizes, in a plan that has one cycle in each row."""
+        return self.model._lots(self.T, self.weights).at(np.arange(len(k)), k)
+
     def objective(self, k: Array) -> Array:
         """Return the cost, or the negated profit. It is infinite if infeasible or overflowing."""
         total = sum(self.parts(k).values(), np.zeros(k.shape))

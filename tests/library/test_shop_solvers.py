@@ -85,9 +85,9 @@ def test_no_grid_beats_solve_steady(seed):
     try:
         best = eoqlib.solve_steady(model)
     except ValueError as error:
-        assert ("conflict" in str(error) and grid == np.inf) or "no cycle length is best" in str(
-            error
-        )
+        assert (
+            "no cycle satisfies" in str(error) and grid == np.inf
+        ) or "no cycle length is best" in str(error)
         return
     assert best.cost_rate <= grid / (-math.expm1(-40 * R) / R if R else 40) + 1e-7
     again = eoqlib.solve_steady(model, best.cycle_length, best.k)
@@ -154,7 +154,7 @@ def test_a_policy_that_breaks_a_limit_is_never_priced():
 
 @pytest.mark.parametrize("solver", [eoqlib.solve, eoqlib.solve_steady, eoqlib.free_schedule])
 def test_only_the_limits_that_clash_are_named(solver):
-    with pytest.raises(ValueError, match=r"satisfies shelf_life=0\.5 and min_order=60: these"):
+    with pytest.raises(ValueError, match=r"satisfies shelf_life=0\.5 and min_order=60\. Relax"):
         solver(PLAIN.replace(shelf_life=0.5, min_order=60, max_order=90))
 
 
