@@ -11,7 +11,7 @@ from contextvars import ContextVar
 
 _PATIENCE = 5.0  # seconds of the processor's time, so that a busy machine makes no more noise
 _INSIDE = ("eoqlib", "dataclasses", "abc")  # the last two call us when a model or a class is made
-_IS_SILENCED = ContextVar("is_silenced", default=False)
+IS_SILENCED = ContextVar("is_silenced", default=False)
 
 
 @contextmanager
@@ -21,16 +21,16 @@ def silenced() -> Iterator[None]:
     ``warnings.catch_warnings`` changes the filters of the whole process, and threads that overlap
     in it can leave them changed.
     """
-    token = _IS_SILENCED.set(True)
+    token = IS_SILENCED.set(True)
     try:
         yield
     finally:
-        _IS_SILENCED.reset(token)
+        IS_SILENCED.reset(token)
 
 
 def warn(message: str) -> None:
     """Issue a warning that points at the reader's own line, from any depth in the library."""
-    if _IS_SILENCED.get():
+    if IS_SILENCED.get():
         return
     frame, depth = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__name__", "").split(".")[0] in _INSIDE:

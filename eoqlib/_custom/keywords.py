@@ -157,7 +157,7 @@ class Keywords(Model, _HasTerms):
 
         Parameters
         ----------
-        **changes
+        changes : keyword arguments
             The new values, by the names of their keywords or their names in ``parameters``.
 
         Returns

@@ -129,7 +129,12 @@ class Custom(Keywords):
         def lot(which: Array, k: Array) -> Array:
             return runs.amounts(cycle[which], k * T[row[which]]).lot
 
-        return Lots(row, lot, lambda: runs.max_age(cycle))
+        def max_age() -> Array:
+            return (
+                runs.max_age(cycle) if self._constraints.shelf_life else np.full(len(row), np.inf)
+            )
+
+        return Lots(row, lot, max_age)
 
     def _runs(self, cycles: Cycles) -> Runs:
         b, R = self.stock_sensitivity, self.net_discount_rate

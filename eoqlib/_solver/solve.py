@@ -15,7 +15,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from eoqlib import _html
-from eoqlib._messages import Progress, warn
+from eoqlib._messages import IS_SILENCED, Progress, warn
 from eoqlib._numerics import Array
 from eoqlib._solver.batch import layout, stack
 from eoqlib._solver.branch_and_bound import LIMIT, TOO_MANY, Best, best_for_each, branch_and_bound
@@ -219,7 +219,7 @@ def explain_infeasibility(
     solution without it. ``what`` says what was sought, and ``has_solution`` repeats the search.
     """
     needed = model._constraints
-    for name in needed.names:
+    for name in [] if IS_SILENCED.get() else needed.names:  # choose's trials need no such detail
         if not has_solution(with_constraints(model, needed.without(name))):
             needed = needed.without(name)
     if not (names := needed.names):

@@ -49,7 +49,7 @@ class Model(Contract):
 
         Parameters
         ----------
-        **changes
+        changes : keyword arguments
             The new values, by the names of their parameters.
 
         Returns

@@ -85,6 +85,14 @@ class Constraints(NamedTuple):
         """Drop one constraint."""
         return Constraints(**self._asdict() | {name: None})
 
+    def loosened(self, ratio: float) -> "Constraints":
+        """Bring the price breaks and the limits on a lot within easier reach, by a given ratio."""
+        return self._replace(
+            min_order=self.min_order and self.min_order / ratio,
+            max_order=self.max_order and self.max_order * ratio,
+            price_breaks={lot / ratio: cost for lot, cost in (self.price_breaks or {}).items()},
+        )
+
     def relaxed_at(self, tier: float) -> "Constraints":
         """Drop the constraints, and give every lot the price of one tier, whatever its size."""
         if self.incremental or not self.price_breaks:

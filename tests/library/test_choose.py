@@ -1,5 +1,6 @@
 """Choosing parameters, and sensitivity tables from any solver, against closed forms."""
 
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from math import exp, sqrt
@@ -105,7 +106,7 @@ def test_an_answer_beside_values_that_cannot_be_solved_is_doubted():
         ([{"price": (5, np.inf)}], "each end of the range of price must be a finite"),
         ([{"unit_cost": (-1, 5)}], "unit_cost must be .* not -1"),
         ([{"closing_order": (0, 1)}], "closing_order must be True or False"),
-        ([{"price": (13, 15)}], "none of the 9 choices.*at price=14: demand"),
+        ([{"price": (13, 15)}], "none of the 17 choices.*at price=14: demand"),
         ([{"price": (5, 12)}, "steady"], "solver must be a function"),
         ([{"price": (5, 12)}, eoqlib.sweep], "solver must return"),
         ([{"horizon": (5, 12)}, solve_steady], "horizon cannot be chosen.*no difference"),
@@ -158,9 +159,85 @@ def test_a_solver_that_does_not_suit_the_model_is_refused():
 
 def test_a_range_in_which_most_prices_sell_nothing():
     model = stall(demand=lambda price: max(0, 120 - 10 * price))
-    assert choose(model, {"price": (0, 200)}).values["price"] == pytest.approx(8.4167, abs=1e-4)
+    for high in (200, 10_000, 1e8):
+        best = choose(model.replace(price=0), {"price": (0, high)})
+        assert best.values["price"] == pytest.approx(8.4167, abs=1e-4)
     with pytest.warns(UserWarning, match="nothing is ordered"):
-        choose(model, {"price": (0, 10_000)})
+        choose(model.replace(unit_cost=20), {"price": (5, 20)})
+
+
+MILK = Custom(
+    horizon=28, order_cost=12, holding_cost=0.005, unit_cost=1.2, price_breaks={150: 1.05},
+    shelf_life=7, price=2, demand=lambda price: 60 - 20 * price,
+)  # fmt: skip
+
+
+@pytest.mark.parametrize("prices", [(1.5, 2.5), (1, 10), (0, 1000), (1.92, 1.93)])
+def test_the_milk_s_best_price_is_found_in_any_range(prices):
+    assert choose(MILK, {"price": prices}).solution.value == pytest.approx(468.6429, abs=1e-4)
+
+
+@pytest.mark.parametrize("most", [219, 211])
+def test_a_narrow_window_between_a_break_and_a_limit(most):
+    terms = {"order_cost": 40, "holding_cost": 0.02, "shelf_life": 10, "max_order": most}
+    best = choose(MILK.replace(**terms, price_breaks={151: 1.1, 211: 1.0}), {"price": (1.5, 2.5)})
+    assert (best.values["price"], best.solution.value) == pytest.approx((1.8696, 371.40), abs=5e-3)
+
+
+def test_several_parameters_under_constraints_come_with_a_warning():
+    model = CLASSIC.replace(max_order=900)
+    with pytest.warns(UserWarning) as caught:
+        choose(model, {"order_cost": (5, 9), "demand": (900, 1300)}, partial(solve, n=4))
+    assert "narrow optima" in str(caught[0].message)
+
+
+def random_shop(seed):
+    """Sales by the day at a price of 2, which may have idle days, and terms near its lots."""
+    rng = np.random.default_rng(seed)
+    u, low = rng.uniform, rng.uniform(90, 200)
+    week = (
+        rng.choice([0, 0.3, 1, 1.5], 4, p=[0.15, 0.15, 0.4, 0.3]) if seed % 3 == 0 else np.ones(4)
+    )
+    week[0] = 1
+    terms = {"order_cost": u(5, 50), "holding_cost": u(0.002, 0.03)}
+    terms["price_breaks"] = {low: u(1.05, 1.15), (high := low * u(1.1, 1.6)): u(0.9, 1.05)}
+    options = {"shelf_life": u(5, 14), "min_order": u(40, low), "max_order": high * u(1, 1.15)}
+    terms |= {name: x for name, x in options.items() if u() < 0.6}
+    curves = [lambda p: 60 - 20 * p, lambda p: np.maximum(0, 60 - 20 * p), lambda p: 160 / p**3]
+    return week, curves[rng.integers(3)], terms, (u(0.8, 1.3), rng.choice([3, 10, 500]))
+
+
+def best_on_a_dense_grid(week, curve, terms):
+    """Each n at 20,000 prices, by the formulas of the classic EOQ on a grid of dates."""
+    price, best = np.linspace(1.3, 2.99, 20_000)[:, None], -np.inf
+    for n in range(1, 30):
+        t = np.linspace(0, 28, 4 * n + 1)  # which has the dates of both the orders and the weeks
+        sales = np.repeat(week, n).reshape(n, 4) * t[1]
+        lot, held = curve(price) * sales.sum(axis=1), sales @ (np.arange(4) + 0.5) * t[1]
+        cost = np.full(lot.shape, 1.2)
+        for least, lower in terms["price_breaks"].items():
+            cost[lot >= least] = lower
+        profit = (price - cost) * lot - terms["holding_cost"] * curve(price) * held
+        is_allowed = (terms.get("min_order", 0) <= lot) & (lot <= terms.get("max_order", np.inf))
+        if ((sales > 0) * np.arange(1, 5) * t[1]).max() <= terms.get("shelf_life", 28):
+            profit = profit.sum(axis=1)[is_allowed.all(axis=1)] - n * terms["order_cost"]
+            best = max(best, profit.max(initial=-np.inf))
+    return best
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(18))
+def test_no_price_on_a_dense_grid_does_better(seed):
+    warnings.filterwarnings("ignore", "the best (choice borders|price is)")
+    week, curve, terms, prices = random_shop(seed)
+    model = Custom(horizon=28, unit_cost=1.2, price=2, **terms, demand=lambda price: curve(price))
+    if (week != 1).any():
+        model = model.replace(demand=lambda t, price: week[int(t / 7)] * curve(price))
+    best = best_on_a_dense_grid(week, curve, terms)
+    try:
+        assert choose(model, {"price": prices}).solution.value >= best - 1e-4 * abs(best)
+    except ValueError as error:
+        assert "can be solved" in str(error) and best == -np.inf
 
 
 def test_a_search_in_one_thread_does_not_silence_another():

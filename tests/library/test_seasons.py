@@ -8,7 +8,8 @@ from eoqlib import Custom
 
 IDLE = [10] * 5 + [0] * 11 + [10] * 5
 CLOSED = Custom(
-    horizon=21, order_cost=10, unit_cost=1, holding_cost=0.1, shelf_life=5, demand=lambda t: IDLE[int(t)]
+    horizon=21, order_cost=10, unit_cost=1, holding_cost=0.1, shelf_life=5,
+    demand=lambda t: IDLE[int(t)],
 )  # fmt: skip
 SEASONAL = Custom(
     horizon=90, order_cost=12, holding_cost=0.2, unit_cost=2, min_order=60,
@@ -74,7 +75,7 @@ def test_a_break_that_max_order_puts_out_of_reach_gets_a_warning():
 
 
 def random_shop(seed):
-    """Daily sales in a few seasons, some slow and some idle, with breaks and limits near its lots."""
+    """Daily sales in seasons, some slow and some idle, with breaks and limits near the lots."""
     rng = np.random.default_rng(seed)
     u, days = rng.uniform, int(rng.integers(20, 70))
     levels = rng.choice([0, 1, 3, 20, 40], 5, p=[0.25, 0.15, 0.1, 0.25, 0.25]).astype(float)
