@@ -86,6 +86,9 @@ def explain_infeasibility(p: Problem, deadline: float) -> tuple[int, list[str]]:
         demand = np.where(np.arange(len(p.demand)) <= last, p.demand, 0)
         return optimise(replace(p, demand=demand, **free), deadline) is None
 
+    # Survival is not computed past the shelf life. If that is relaxed, let the older stock keep.
+    is_known = np.arange(len(p.demand)) < (p.shelf_life or np.inf) - 1
+    p = replace(p, survival=np.where(is_known, p.survival, 1))
     served, last = -1, len(p.demand) - 1
     while last - served > 1:
         middle = (served + last) // 2

@@ -120,7 +120,7 @@ class Profile(NamedTuple):
     is_smooth: bool = True
     #: True if each cycle must be integrated by itself, which makes a large n slow to evaluate.
     is_costly: bool = False
-    #: The mean rate of demand. Only a model with constraints or price breaks needs to give it.
+    #: The mean rate of demand. A model that gives it must also have ``_lots``.
     mean_demand: float = 0.0
 
 

@@ -231,7 +231,7 @@ def test_the_time_limit_gives_the_gap_and_a_warning(monkeypatch):
     [
         (EVERYTHING | {"initial_stock": 35}, "Tue 2027-01-05, because of lead_time.*initial_stock"),
         (
-            {"delivery_days": "Mon", "shelf_life": 5},
+            SPOILS | {"delivery_days": "Mon", "shelf_life": 5},
             "Sat 2027-01-09, .* shelf_life and delivery_days",
         ),
         (

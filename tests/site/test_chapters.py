@@ -1,5 +1,6 @@
 """The chapters as lessons, and the released chapters against today's library."""
 
+import contextlib
 import json
 import os
 import re
@@ -7,6 +8,7 @@ import subprocess
 import sys
 
 import nbformat
+import pandas as pd
 import pytest
 
 import eoqlib
@@ -192,3 +194,50 @@ def test_the_explorer_reaches_the_values_that_exercises_loop_over(name):
             unclosed = change.count("(") - change.count(")")
             wanted = eval(f"model.replace({change}{')' * unclosed})", names)
             assert wanted in offered, (change, value)
+
+
+def own_sales(folder, text, **settings):
+    """Run the last cell of "A real shop" alone, on a reader's file, and read its list of orders."""
+    (code,) = (cell.source for cell in BOOK["real-shop"] if "my-sales.csv" in cell.source)
+    (folder / "sales.csv").write_text(text, encoding="utf-8-sig")
+    shop = {"order_cost": 1, "holding_cost": 9}  # so that each day has its own order
+    for name, value in ({"file": "sales.csv", "shop": shop} | settings).items():
+        code = re.sub(rf"(?m)^{name} = .*", f"{name} = {value!r}", code)
+    with contextlib.chdir(folder):
+        exec(code, {})
+    return pd.read_csv(folder / "orders.csv", parse_dates=["delivery_date"])
+
+
+@pytest.mark.parametrize("days", range(14, 21))
+@pytest.mark.parametrize(
+    ("row", "settings"),
+    [
+        ("{:%Y-%m-%d %H:%M},{}.25", {}),
+        ("{:%d/%m/%Y};{},25", {"date_format": "%d/%m/%Y", "decimal_comma": True}),
+    ],
+)
+def test_a_reader_s_sales_give_each_weekday_its_own_lot(tmp_path, days, row, settings):
+    """The shop has two sales a day, is shut on Wednesdays, and lists its newest sales first."""
+    dates = pd.date_range("2027-01-04 09:30", periods=days)[::-1].repeat(2)
+    rows = [row.format(day, day.day_of_week + 1) for day in dates if day.day_of_week != 2]
+    heading = "date;litres" if settings else "date,litres"
+    orders = own_sales(tmp_path, "\n".join([heading, *rows]), **settings)
+    weekdays = orders.delivery_date.dt.day_of_week
+    assert len(orders) == 24 and 2 not in set(weekdays)
+    assert orders.quantity.tolist() == (2 * weekdays + 2.5).tolist()
+
+
+@pytest.mark.parametrize(
+    ("text", "settings", "words"),
+    [
+        ("date,litres\n01/02/2027,3", {}, "01/02/2027.*date_format"),
+        ("date;litres\n2027-02-01;3,5", {}, "3,5.*decimal_comma"),
+        ("date;litres\n2027-02-01;1.250", {"decimal_comma": True}, r"1\.250.*decimal_comma"),
+        ("date,litres\n2027-02-01,3\n2027-02-02,", {}, "2027-02-02.*that row"),
+        ("Day,Sold\n2027-02-01,3", {}, "headings.*Sold"),
+        ("date,litres\n2027-02-01,3", {}, "demand on Tue 2027-02-02"),
+    ],
+)
+def test_a_reader_s_sales_are_never_misread(tmp_path, text, settings, words):
+    with pytest.raises(ValueError, match=words):
+        own_sales(tmp_path, text, **settings)
