@@ -4,11 +4,14 @@ import os
 import sys
 import time
 import tracemalloc
+import warnings
 from collections.abc import Callable
 from functools import partial
 from statistics import geometric_mean
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 import eoqlib
 from eoqlib.models._examples import EXAMPLES
@@ -129,10 +132,55 @@ def compare_tables() -> None:
         print(f"| {name} | {' | '.join(cells)} |", flush=True)
 
 
+def daily_sales(days: int) -> "pd.Series[float]":
+    """A cafe's made-up week, repeated with some scatter."""
+    week = np.resize([17, 18, 19, 21, 26, 34, 30], days)
+    litres = (week * np.random.default_rng(0).uniform(0.9, 1.1, days)).round()
+    return pd.Series(litres, pd.date_range("2027-01-04", periods=days))
+
+
+def compare_daily_orders() -> None:
+    """Print plan_orders beside the textbook loop, and then on harder problems."""
+    costs: dict[str, Any] = {"order_cost": 12, "holding_cost": 0.02, "unit_cost": 1.2}
+    print("\n| days | loop, ms | `plan_orders`, ms | ratio | peak, MB |\n|--:|--:|--:|--:|--:|")
+    for days in (365, 3650):
+        sales = daily_sales(days)
+        loop = partial(by_hand.wagner_whitin, sales.tolist(), **costs)
+        ours = partial(eoqlib.plan_orders, sales, **costs)
+        if abs(loop() / ours().value - 1) > 1e-8:
+            sys.exit(f"{days} days: the two methods differ, so their times do not compare")
+        slow, fast = seconds(loop, 3), seconds(ours, 3)
+        print(
+            f"| {days:,} | {slow * 1e3:.0f} | {fast * 1e3:.1f} | {slow / fast:.1f}× | {peak_megabytes(ours):.1f} |"
+        )
+
+    bulk = {"price_breaks": {150: 1.05}, "shelf_life": 7}
+    everything = bulk | {"deterioration_rate": lambda age: 0.01 * age, "net_discount_rate": 0.001}
+    everything |= {"min_order": 60, "max_order": 168, "pack_size": 12, "max_stock": 170}
+    everything |= {"initial_stock": 40, "lead_time": 2, "delivery_days": ["Mon", "Wed", "Fri"]}
+    print("\n| days | with | time, s | gap |\n|--:|---|--:|--:|")
+    problems = {
+        "every keyword": (everything, 28, 91),
+        "a shelf life and a break": (bulk, 365, 3650),
+    }
+    for name, (terms, *lengths) in problems.items():
+        for days in lengths:
+            start = time.process_time()
+            with warnings.catch_warnings(action="ignore"):  # the table gives the gap
+                gap = eoqlib.plan_orders(daily_sales(days), **costs | terms).gap
+            print(
+                f"| {days:,} | {name} | {time.process_time() - start:.1f} | {gap:.1%} |", flush=True
+            )
+
+
 def large_jobs() -> dict[str, Callable[[], object]]:
     thesis, rajoria = EXAMPLES["stochastic-inflation-4.3.1"], EXAMPLES["rajoria"]
     grid = np.meshgrid(np.arange(1, 1001), np.linspace(0, 1, 201))
     weibull = cheese_shop(50).replace(deterioration_rate=lambda age: 0.05 * age**-0.5)
+    milk = eoqlib.Custom(
+        horizon=28, order_cost=12, holding_cost=0.005, unit_cost=1.2, price_breaks={150: 1.05},
+        shelf_life=7, price=2, demand=lambda price: 60 - 20 * price,
+    )  # fmt: skip
     return {
         "`solve`: 4.3.1 with 8,831 cycles": partial(eoqlib.solve, thesis.replace(order_cost=2)),
         "`solve`: the cheese shop with 202 cycles": partial(
@@ -144,22 +192,28 @@ def large_jobs() -> dict[str, Callable[[], object]]:
         "`free_schedule`: 4.3.1 with 2,281 cycles": partial(
             eoqlib.free_schedule, thesis.replace(order_cost=30)
         ),
-        "`free_schedule`: the cheese shop with Weibull spoiling of shape 0.5": partial(
+        "`free_schedule`: the cheese shop with Weibull deterioration of shape 0.5": partial(
             eoqlib.free_schedule, weibull
+        ),
+        "`choose`: the milk's price from 1 to 10, with a break and a shelf life": partial(
+            eoqlib.choose, milk, {"price": (1, 10)}
         ),
         "`value`: 4.3.1 on a meshgrid of 1,000 n by 201 k": partial(thesis.value, *grid),
         "`audit`: all five papers": eoqlib.audit,
     }
 
 
-def growth(model: eoqlib.Model, count: int) -> str:
-    many = scenarios(model, count)
-    took = seconds(partial(eoqlib.solve_all, many), 1)
+def peak_megabytes(job: Callable[[], object]) -> float:
     tracemalloc.start()
-    eoqlib.solve_all(many)
+    job()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return f"{took:.2f} s, {peak / 1e6:.0f} MB"
+    return peak / 1e6
+
+
+def growth(model: eoqlib.Model, count: int) -> str:
+    job = partial(eoqlib.solve_all, scenarios(model, count))
+    return f"{seconds(job, 1):.2f} s, {peak_megabytes(job):.0f} MB"
 
 
 def main() -> None:
@@ -178,6 +232,7 @@ def main() -> None:
     compare_real_shops()
     print("\n| demand | plain shop, s | ratio | cheese shop, s | ratio |\n|---|--:|--:|--:|--:|")
     compare_tables()
+    compare_daily_orders()
     print("\n| example | 1,000 scenarios | 5,000 scenarios |\n|---|--:|--:|")
     for name in ("rajoria", "uthayakumar-geetha-1", "stochastic-inflation-4.2.1"):
         print(f"| {name} | {growth(EXAMPLES[name], 1000)} | {growth(EXAMPLES[name], 5000)} |")

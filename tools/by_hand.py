@@ -79,3 +79,18 @@ def search(value: Callable[[int, float], float], most: int, sign: int = 1) -> fl
 
     best_k = partial(minimize_scalar, bounds=(0, 1), method="bounded", options={"xatol": 1e-8})
     return sign * min(best_k(partial(loss, n)).fun for n in range(1, most + 1))
+
+
+def wagner_whitin(
+    demand: list[float], order_cost: float, holding_cost: float, unit_cost: float
+) -> float:
+    """The textbook recursion, with each run's holding cost built up from that of the last."""
+    best = [0.0]
+    for end in range(len(demand)):
+        least, units, held = float("inf"), 0.0, 0.0
+        for start in range(end, -1, -1):
+            held += holding_cost * units
+            units += demand[start]
+            least = min(least, best[start] + order_cost + held)
+        best.append(least)
+    return best[-1] + unit_cost * sum(demand)
