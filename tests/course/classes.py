@@ -3,8 +3,13 @@
 import csv
 import io
 import json
+import shutil
+import subprocess
+import sys
+from pathlib import Path
 from zipfile import ZipFile, ZipInfo
 
+from tools import ROOT
 from tools.course import grade
 from tools.course.submission import Result, Standing
 
@@ -50,6 +55,17 @@ def run(folder, files=None, *options):
         (folder / "class.zip").write_bytes(zipped(files))
     grade.main(["rajoria", "class.zip", *options])
     return {row["file"]: row for row in table(folder / "gradebook.csv")}
+
+
+def make_grade(assignment, submissions, **settings):
+    """What the real grader prints. Outside the project's own environment it runs without make."""
+    command = [sys.executable, "-m", "tools.course.grade", assignment, submissions]
+    command += [f"--{name}={value}" for name, value in settings.items()]
+    if shutil.which("make") and Path(sys.prefix) == ROOT / ".venv":
+        command = ["make", "-o", ".venv/ready", "grade", f"ASSIGNMENT={assignment}"]
+        command += [f"SUBMISSIONS={submissions}"]
+        command += [f"{name.upper()}={value}" for name, value in settings.items()]
+    return subprocess.check_output(command, cwd=ROOT, encoding="utf-8")
 
 
 def resave(folder, rows, encoding="utf-8", separator=","):

@@ -2,13 +2,11 @@
 
 import base64
 import shutil
-import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 from bs4 import BeautifulSoup
-from classes import table, zipped
+from classes import make_grade, table, zipped
 
 from tools import ROOT
 from tools.course.classroom import rendering
@@ -20,13 +18,8 @@ HABITS = ROOT / "tests" / "data" / "habits"
 def graded(folder, assignment, submissions, roster="", timeout=SECONDS):
     """The gradebook's rows by file, the marking page's sections by file, and what was printed."""
     output = folder / "book.csv"
-    command = [sys.executable, "-m", "tools.course.grade", assignment, submissions]
-    command += ["--output", output, "--roster", roster, "--timeout", str(timeout)]
-    if shutil.which("make") and Path(sys.prefix) == ROOT / ".venv":
-        command = ["make", "-o", ".venv/ready", "grade", f"ASSIGNMENT={assignment}"]
-        command += [f"SUBMISSIONS={submissions}", f"OUTPUT={output}", f"ROSTER={roster}"]
-        command += [f"TIMEOUT={timeout}"] * (timeout != SECONDS)
-    said = subprocess.check_output(command, cwd=ROOT, encoding="utf-8")
+    limit = {"timeout": timeout} if timeout != SECONDS else {}
+    said = make_grade(assignment, submissions, output=output, roster=roster, **limit)
     page = BeautifulSoup((folder / "book-files/marking.html").read_bytes(), "html.parser")
     sections = {part.select_one(".aside").text.split(" · ")[1]: part for part in page("section")}
     return {row["file"]: row for row in table(output)}, sections, said

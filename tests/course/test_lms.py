@@ -315,28 +315,39 @@ def test_an_import_leaves_alone_what_was_changed_in_moodle(lms):
     first_import(lms)
     lms.use("after-import")
     assert lms.type_in({}) == {} and "already: 8 totals" in lms.said
-    assert re.search(r"no record of.*Tom Twofiles \(1\): 20.00 there, 19 here", lms.said)
-    assert "1" not in lms.feedback()
+    assert "'Tom Twofiles (1)': '20.00' there, 19 here" in lms.said
+    assert lms.imported("corrections.csv") == {"1": "19"} and "1" not in lms.feedback()
 
     lars = next(file for file in lms.rows if file.startswith("Lars"))
-    assert lms.type_in({lars: {"written": "4"}}) == {"4": "18"}
-    assert "Feedback comments" not in lms.lines()[0]
-    assert lms.type_in({JOSE: {"written": "6", "comment": "Now\nright"}}) == {"2": "20"}
-    assert lms.lines()[1][-1] == "<p>Now<br>right</p>"
-    assert lms.imported("import-marks-only.csv") == {"4": "18"}
-    assert not any("lateness" in path.read_text("utf-8") for path in lms.files.glob("import*"))
+    assert lms.type_in({lars: {"written": "4"}, JOSE: {"comment": "Now right"}}) == {}
+    assert lms.imported("corrections.csv") == {"1": "19", "4": "18"}
+    assert lms.lines("corrections.csv")[0][-1] == "Last modified (grade)"
+    assert "Now right" in lms.feedback()["2"]
 
     tom = next(
         file for file, row in lms.rows.items() if row["lms_id"] == "1" and row["latest"] == "yes"
     )
-    lms.type_in({tom: {"total": "20"}})
-    assert "no record of" not in lms.said
+    lms.type_in({tom: {"total": "20"}, lars: {"written": "3"}})
+    assert "there," not in lms.said and not (lms.files / "corrections.csv").exists()
 
 
 def test_marks_that_were_there_before_any_import_are_not_replaced(lms):
     totals = lms.grade(NAMES["plain"], "id-fields", {JOSE: "10001"})
     assert totals == {} and "already: 3 totals" in lms.said
-    assert "6 students: held back, since the LMS has a mark" in lms.said
+    assert len(lms.imported("corrections.csv")) == lms.said.count("there, 19 here") == 6
+
+
+def test_a_comment_that_looks_like_a_date_is_not_written_back(lms):
+    header, jose = text("worksheet-after-import.csv").splitlines()[:2]
+    lms.grade([JOSE], f'{header}\n{jose.partition("Très")[0]}See me on 4 January 2027 at 9:30"\n')
+    assert lms.imported("corrections.csv") == {"2": "19"}
+    assert "See me" not in str(lms.lines("corrections.csv"))
+
+
+def test_every_difference_is_named_in_a_large_class(lms):
+    roster = "ID,Homework 1\n" + "".join(f"s{i},7\n" for i in range(30))
+    ids = {f"{i}.ipynb": f"s{i}" for i in range(30)}
+    assert lms.grade(ids, roster, ids) == {} and lms.said.count("'7' there, 19 here") == 30
 
 
 def canvas_with(mark):
@@ -344,30 +355,15 @@ def canvas_with(mark):
     return roster.replace("u507,A,", f"u507,A,{mark}")
 
 
-def test_a_corrected_mark_replaces_ours_and_no_other(lms):
-    ann = NAMES["canvas-split"][2]
-    lms.grade([ann], "canvas-roster")
-    assert (
-        lms.type_in({ann: {"written": "6"}}) == {"507": "20"}
-        and "export the roster anew" in lms.said
-    )
-    for there, totals in [
-        ("19.00", {"507": "20"}),
-        ("EX", {}),
-        ("0", {}),
-        ("20.00", {}),
-        ("19.00", {}),
-    ]:
-        lms.use(canvas_with(there))
-        assert lms.type_in({}) == totals, there
-
-
-def test_an_import_of_the_last_release_is_known_as_ours(lms):
-    ann = NAMES["canvas-split"][2]
-    lms.grade([ann], "canvas-roster")
-    (lms.files / "sent-rajoria.json").unlink()
-    lms.use(canvas_with("19.00"))
-    assert lms.type_in({ann: {"written": "6"}}) == {"507": "20"}
+@pytest.mark.parametrize(
+    ("there", "file"),
+    [("", "import"), ("19.00", None), ("19", None)]
+    + [(mark, "corrections") for mark in ("18.99", "EX", "0")],
+)
+def test_only_an_empty_cell_is_imported(lms, there, file):
+    lms.grade([NAMES["canvas-split"][2]], canvas_with(there))
+    for name in ("import", "corrections"):
+        assert lms.imported(f"{name}.csv") == ({"507": "19"} if name == file else {})
 
 
 def released_gradebook(lms, name):

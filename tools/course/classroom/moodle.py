@@ -20,24 +20,25 @@ def is_worksheet(sheet: Sheet) -> bool:
     """Whether its rows start with "Participant 12", in any language, and give one maximum."""
     firsts = {re.sub(r"(?<=\D)\d+$", "#", row[0]) for row in sheet.rows}
     is_numbered = len(firsts) == 1 and firsts.pop().endswith("#")
-    return is_numbered and _maximum_and_last_date(sheet) is not None
+    return is_numbered and bool(_maximum_and_dates(sheet))
 
 
-def _maximum_and_last_date(sheet: Sheet) -> tuple[int, int] | None:
+def _maximum_and_dates(sheet: Sheet) -> list[int]:
+    """The positions of the maximum grade and of the one or two dates after it, or none."""
     columns = list(enumerate(zip(*sheet.rows, strict=True)))
     dates = [i for i, cells in columns if all(x == "-" or _DATE.search(x) for x in cells)]
     fixed = [i for i, cells in columns if len(set(cells)) == 1 and number(cells[0]) is not None]
     fixed = [i for i in fixed if dates and 3 <= i < dates[-1]]
-    return (fixed[-1], dates[-1]) if fixed else None
+    return [fixed[-1], *[i for i in dates if i > fixed[-1]][:2]] if fixed else []
 
 
 class Worksheet:
     """The positions of a worksheet's columns. ``names`` holds those in the download's files."""
 
     def __init__(self, sheet: Sheet, names: set[str]) -> None:
-        self.maximum, last_date = _maximum_and_last_date(sheet) or (0, 0)
+        self.maximum, *self.submitted, self.graded = _maximum_and_dates(sheet)
         self.grade = self.maximum - 1
-        self.comments = last_date + 1 if any(sheet.header[last_date + 1 :][:1]) else None
+        self.comments = self.graded + 1 if any(sheet.header[self.graded + 1 :][:1]) else None
 
         def names_groups(i: int) -> bool:
             # Before version 4.1, a group's file is there for each member, as "Team A-Ann Lee".
@@ -78,7 +79,7 @@ class Worksheet:
             # A length of time comes second for late work, and a date for an extension.
             late=second if re.search(r"\d", second) and not _DATE.search(second) else "",
             is_locked=cells[self.changeable] not in self.unlocked,
-            comment=cells[self.comments] if self.comments else "",
+            has_grade_record=cells[self.graded] != "-",
         )
 
 
@@ -93,8 +94,3 @@ def submitted(owners: list[Person]) -> str:
 
 def as_html(comment: str) -> str:
     return f"<p>{'<br>'.join(escape(comment).splitlines())}</p>" if comment else ""
-
-
-def flattened(comment: str) -> str:
-    """A comment in the form for comparing. Moodle exports it as text, with other spaces."""
-    return "".join(comment.split())

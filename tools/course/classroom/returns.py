@@ -1,4 +1,4 @@
-"""What goes back: the marking page, the feedback, the list of who is missing, the import file."""
+"""What goes back: the marking page, the feedback, the list of who is missing, and the marks."""
 
 import io
 import re
@@ -17,6 +17,9 @@ from tools.course.classroom.people import Person
 from tools.course.classroom.roster import Roster
 from tools.course.source import Source
 
+#: None may be left to be uploaded by mistake. Only version 0.3.0 wrote import-marks-only.csv.
+_EARLIER_RETURNS = ["import.csv", "import-marks-only.csv", "corrections.csv", "missing.csv"]
+_EARLIER_RETURNS += ["feedback.zip", "feedback/*.html"]
 _IN_GROUPS = (
     "It may be another course's list. Or this may be group work, which is not supported on {}: "
     "in each row, type the members' IDs under lms_id, with & between them."
@@ -45,8 +48,8 @@ def write(
 
     Each student on the roster is imported, or listed as missing, or named with a reason.
     """
-    for stale in (*folder.glob("feedback/*.html"), folder / "feedback.zip", folder / "missing.csv"):
-        stale.unlink(missing_ok=True)
+    for stale in [path for pattern in _EARLIER_RETURNS for path in folder.glob(pattern)]:
+        stale.unlink()
     students = by_student(marked, others, roster)
     misfits = [w.entry for w, *_ in students if w.entry and w.entry.doubt == FITS_NOBODY]
     is_wrong_list = len(misfits) > len(students) / 2  # and then we cannot tell who is missing
@@ -79,16 +82,17 @@ def write(
         _tell(what, works)
 
     if roster is None:
-        return imports.remove(folder)
+        return
     if is_wrong_list:
         print(f"The names of {len(misfits)} of the files fit nobody in {roster.path}.", end=" ")
         print(_MISFITS[misfits[0].upload.lms])
     else:
         _write_missing(folder, roster, missing, are_unsettled=None in present)
-    returned = _write_import(folder, source, roster, ready)
+    returned = _write_imports(folder, roster, ready)
     if roster.worksheet:
-        _write_feedback_zip(folder, roster, [w for w in ready if w.person in returned], feedback)
-    return None
+        _write_feedback_zip(folder, roster, returned, feedback)
+        waiting = [work for work in ready if work.entry and work not in returned]
+        _tell("their page joins feedback.zip once a new worksheet shows their total", waiting)
 
 
 def _tell(what: str, students: Sequence[object]) -> None:
@@ -133,30 +137,33 @@ def _write_missing(
         print(f"Nothing was found from {_count(missing, 'student')}: see missing.csv.{but}")
 
 
-def _write_import(folder: Path, source: Source, roster: Roster, ready: list[Work]) -> set[Person]:
-    """Write the import file, and return the students whose marks will then be the gradebook's."""
-    marks = {w.person: (w.total or 0, w.row["comment"]) for w in ready if w.person}
-    done = imports.write(folder, source.name, roster, marks)
-    _tell(
-        "held back, since the LMS has a mark that the grader has no record of writing. It stays as "
-        "it is, unless you clear it there and export the roster again",
-        [f"{p}: {roster.mark_of(p)} there, {marks[p][0]:g} here" for p in done.other_mark],
-    )
-    _tell(
-        "their comment in Moodle is kept, so yours is only on their feedback page",
-        [person for person in done.other_comment if marks[person][1]],
-    )
-    locked = [person for people in done.files.values() for person in people if person.is_locked]
+def _write_imports(folder: Path, roster: Roster, ready: list[Work]) -> list[Work]:
+    """Only rows that the LMS has nothing for are imported. Any other change is a correction.
+
+    Returns the work for which the LMS shows no other mark.
+    """
+    works = {work.person: work for work in ready}
+    totals = {p: works[p].total or 0 for p in roster.people if p in works}
+    new = {p: x for p, x in totals.items() if not (roster.mark_of(p) or p.has_grade_record)}
+    agreeing = {p for p, x in totals.items() if roster.shows(p, x)}
+    same = agreeing if roster.decimals >= 2 else set()
+    corrections = {p: x for p, x in totals.items() if p not in new and p not in same}
+    if same:
+        print(f"Left out, as the LMS has them already: {_count(same, 'total')}.")
+    comments = {person: works[person].row["comment"] for person in new}
+    for name, marks, words in [("import.csv", new, comments), ("corrections.csv", corrections, {})]:
+        if marks:
+            imports.write(folder / name, roster, marks, words)
+            print(f"Wrote {_count(marks, 'total')} to {folder / name}, under {roster.column!r}")
+    if corrections:
+        print("Upload corrections.csv only if the gradebook's marks should replace these:")
+    for person, total in corrections.items():
+        doubt = " (the worksheet rounds marks, so they may be the same)" * (person in agreeing)
+        there = roster.mark_of(person) or "no mark"
+        print(f"  {str(person)!r}: {there!r} there, {total:g} here{doubt}")
+    locked = [person for person in new | corrections if person.is_locked]
     _tell("their grade is locked in Moodle, which will pass over their row", locked)
-    if done.unchanged:
-        print(f"Left out, as the LMS has them already: {_count(done.unchanged, 'total')}.")
-    for path, people in done.files.items():
-        print(f"Wrote {_count(people, 'total')} to {path}, under {roster.column!r}")
-    if done.may_be_stale:
-        print(
-            "If you have uploaded an earlier import, export the roster anew and grade again first."
-        )
-    return marks.keys() - done.other_mark
+    return [works[p] for p in totals if p in agreeing or not roster.mark_of(p)]
 
 
 def _write_feedback_zip(

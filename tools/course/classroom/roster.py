@@ -57,6 +57,9 @@ class Roster:
             stated = "".join(re.findall(r"Total Pts: ([\d.,]+)", self.column))
             if points and self.column in self.header:
                 stated = points[0][self.header.index(self.column)]
+        places = re.findall(r"[.,](\d+)", " ".join([stated, *map(self.mark_of, self.people)]))
+        #: How many decimal places its marks have. Only Moodle can be set to show fewer than two.
+        self.decimals = max(map(len, places), default=0) if self.worksheet else 2
         if not self.people:
             raise Refused(f"{path} lists no students")
         if number(stated) not in (None, out_of):
@@ -98,6 +101,11 @@ class Roster:
         """What the LMS held for this assignment, or "" if it had no mark."""
         cell = dict(zip(self.header, person.cells, strict=True)).get(self.column, "")
         return _NO_MARK.sub("", from_text(cell)).strip("() ")  # Blackboard has "Needs Grading(17)"
+
+    def shows(self, person: Person, total: float) -> bool:
+        """Whether their mark in the LMS is this total, as far as its decimal places show."""
+        shown, half = number(self.mark_of(person)), 0.5 / 10**self.decimals
+        return shown is not None and -half <= round(total - shown, 6) < half
 
     def with_id(self, text: str) -> Person | None:
         """The one person with an ID. The LMS's own comes first, since it is never shared."""

@@ -1,0 +1,124 @@
+"""What happens in a term, with real notebooks and through ``make grade``."""
+
+import re
+from zipfile import ZipFile
+
+import pytest
+from classes import make_grade, resave, table, zipped
+
+from tools import ROOT
+from tools.course import made_up
+from tools.course.source import load
+
+DATA = ROOT / "tests" / "data" / "lms" / "term"
+NAMES = {
+    block.split()[0]: block.splitlines()[1:]
+    for block in (DATA / "zip-names.txt").read_text(encoding="utf-8").split("# ")[1:]
+}
+CY, ANN, DI, BO = NAMES["moderated"]
+
+
+def work(student_id, *habits):
+    """A notebook that earns all 14 marks, unless a habit spoils it."""
+    handout = made_up.frozen_handout("rajoria", 2)
+    return made_up.answered(handout, load("rajoria"), student_id, *habits)
+
+
+def download(case):
+    return {file: work(f"s{9000 + i}") for i, file in enumerate(NAMES[case])}
+
+
+def roster(case):
+    return (DATA / f"{case}.csv").read_text(encoding="utf-8-sig")
+
+
+class Term:
+    def __init__(self, folder):
+        self.folder, self.files = folder, folder / "gradebook-files"
+        self.settings = {"output": folder / "gradebook.csv"}
+
+    def grade(self, files=None, roster=None, **settings):
+        """Grade, perhaps with a new download or roster. Returns the totals in import.csv."""
+        self.settings |= settings
+        if files:
+            (self.folder / "class.zip").write_bytes(zipped(files))
+        if roster:
+            self.settings["roster"] = self.folder / "roster.csv"
+            self.settings["roster"].write_text(roster, encoding="utf-8")
+        self.said = make_grade("rajoria", self.folder / "class.zip", **self.settings)
+        self.rows = {row["file"]: row for row in table(self.folder / "gradebook.csv")}
+        return self.totals("import.csv")
+
+    def type_in(self, cells, **more):
+        for file, typed in cells.items():
+            self.rows[file].update(typed)
+        resave(self.folder, self.rows)
+        return self.grade(**more)
+
+    def mark(self, *marks, **more):
+        """Type the written marks, in the gradebook's order."""
+        pairs = zip(self.rows, marks, strict=True)
+        return self.type_in({file: {"written": str(mark)} for file, mark in pairs}, **more)
+
+    def totals(self, name):
+        def cell(row, *headings):
+            return next(row[heading] for heading in headings if heading in row)
+
+        rows = table(self.files / name) if (self.files / name).exists() else []
+        ids = [cell(row, "Identifier", "ID", "Student ID").split() for row in rows]
+        marks = [cell(row, "Grade", "Homework 1 (77)", "rajoria") for row in rows]
+        return {words[-1]: mark for words, mark in zip(ids, marks, strict=True) if words}
+
+    def pages(self):
+        with ZipFile(self.files / "feedback.zip") as archive:
+            return {x.split("_")[1]: archive.read(x).decode() for x in archive.namelist()}
+
+
+@pytest.fixture
+def term(tmp_path):
+    return Term(tmp_path)
+
+
+def test_a_recorded_comment_is_left_alone(term):
+    term.grade(download("audio-comment"), roster("audio-comment"))
+    typed = {file: {"written": "5", "comment": "Good"} for file in term.rows}
+    assert term.type_in(typed) == {"1": "19", "2": "19", "4": "19"}
+    assert {row["Feedback comments"] for row in table(term.files / "import.csv")} == {"<p>Good</p>"}
+    assert term.totals("corrections.csv") == {"3": "19"}
+    assert "Feedback comments" not in table(term.files / "corrections.csv")[0]
+    assert "'Bo Ray (3)': 'no mark' there, 19 here" in term.said and "Good" in term.pages()["3"]
+
+
+def test_a_moderator_s_mark_is_named_and_never_imported_over(term):
+    term.grade(download("moderated"), roster("moderated"))
+    assert term.type_in({CY: {"adjustment": "-1"}, DI: {"adjustment": "-2"}}) == {}
+    assert term.mark(6, 4, 0, 0) == {} and term.totals("corrections.csv") == {}
+    assert term.type_in({DI: {"written": "2"}, ANN: {"comment": "A new comment"}}) == {}
+    assert term.totals("corrections.csv") == {"4": "14"}
+    assert "'Di Orr (4)': '12.00' there, 14 here" in term.said
+    assert "A new comment" in term.pages()["1"] and "4" not in term.pages()
+    assert re.search("joins feedback.zip.*Di Orr", term.said)
+
+    term.grade(roster=roster("moderated").replace("12.00", "14.00"))
+    assert term.totals("corrections.csv") == {} and "4" in term.pages()
+    assert term.grade(roster=roster("moderated")) == {}  # the moderator sets 12 again
+    assert "'Di Orr (4)': '12.00' there, 14 here" in term.said
+
+
+def test_a_worksheet_without_decimals_settles_nothing_that_it_rounds(term):
+    term.grade(download("no-decimals"), roster("no-decimals"))
+    _, seven, _ = term.rows
+    term.rows[seven]["adjustment"] = "-1"
+    assert term.mark(4.5, 0, 5.5) == {} and "already" not in term.said
+    assert term.totals("corrections.csv") == {"5": "18.5", "7": "13", "8": "19.5"}
+    assert "'5': '19' there, 18.5 here (the worksheet rounds" in term.said
+    assert "'7': '13' there, 13 here (the worksheet rounds" in term.said
+    assert "'8': '19' there, 19.5 here\n" in term.said and term.pages().keys() == {"5", "7"}
+
+
+def test_a_mark_that_canvas_lowered_is_named(term):
+    files = dict(zip(NAMES["canvas-late"], map(work, ["10001", "10002", "10003"]), strict=True))
+    term.grade(files, roster("canvas-late"), column="Homework 1")
+    term.rows["foxcy_503_9004_rajoria.ipynb"]["adjustment"] = "-2"
+    assert term.mark(0, 4, 5) == {} and term.totals("corrections.csv") == {"502": "19"}
+    assert "'Ray, Bo (502)': '16.00' there, 19 here" in term.said
