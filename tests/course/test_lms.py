@@ -456,3 +456,18 @@ def test_a_later_attempt_on_blackboard_with_only_a_pdf_is_noted(lms):
         "a.lee": "19"
     }
     assert lms.rows[first]["note"] == "a later attempt has no answers"
+
+
+def test_a_username_is_never_taken_for_a_group(lms):
+    stranger = "Alex Kim_99_assignsubmission_file/rajoria.ipynb"
+    assert lms.grade([stranger], "namesakes-username") == {}
+    assert "another assignment's worksheet" in lms.said
+
+
+def test_a_group_is_found_between_the_status_and_the_marker(lms):
+    header, *rows = csv.reader(io.StringIO(text("worksheet-workflow.csv")))
+    lines = [[*header[:4], "Group", "Marker", *header[4:]]]
+    lines += [[*row[:4], "A < B", "Tutor", *row[4:]] for row in rows[:2]]
+    csv.writer(roster := io.StringIO()).writerows(lines)
+    file = "A lt; B_1_assignsubmission_file/rajoria.ipynb"
+    assert lms.grade([file], roster.getvalue()) == {"27": "19", "25": "19"}

@@ -3,6 +3,7 @@
 import re
 from zipfile import ZipFile
 
+import nbformat
 import pytest
 from classes import make_grade, resave, table, zipped
 
@@ -122,3 +123,24 @@ def test_a_mark_that_canvas_lowered_is_named(term):
     term.rows["foxcy_503_9004_rajoria.ipynb"]["adjustment"] = "-2"
     assert term.mark(0, 4, 5) == {} and term.totals("corrections.csv") == {"502": "19"}
     assert "'Ray, Bo (502)': '16.00' there, 19 here" in term.said
+
+
+def test_a_participant_s_number_tells_namesakes_apart(term):
+    files = download("namesakes-username")
+    files[NAMES["namesakes-username"][0]] = nbformat.writes(made_up.frozen_handout("rajoria", 2))
+    term.grade(files, roster("namesakes-username"))
+    assert term.mark(0, 5, 4) == {"15": "0", "17": "19", "16": "18"}
+    assert "s9001" in term.pages()["17"] and "s9001" not in term.pages()["15"]
+
+
+def test_a_group_with_an_ampersand_in_its_name(term):
+    term.grade(download("ampersand-group"), roster("ampersand-group"))
+    totals = term.mark(1, 2, 3)
+    assert totals == {"11": "15", "14": "15", "12": "16", "10": "16", "9": "17", "13": "17"}
+    assert term.pages().keys() == {"1", "2", "3"}
+
+
+def test_a_list_s_row_numbers_are_not_marks(term):
+    files = dict(zip(NAMES["numbered-list"], map(work, ["10001", "10002", "10003"]), strict=True))
+    term.grade(files, roster("numbered-list"))
+    assert term.mark(1, 2, 3) == {"10001": "15", "10002": "16", "10003": "17"}

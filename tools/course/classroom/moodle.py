@@ -40,24 +40,21 @@ class Worksheet:
         self.grade = self.maximum - 1
         self.comments = self.graded + 1 if any(sheet.header[self.graded + 1 :][:1]) else None
 
-        def names_groups(i: int) -> bool:
-            # Before version 4.1, a group's file is there for each member, as "Team A-Ann Lee".
-            starts = {letters(part) for name in names for part in (name, name.partition("-")[0])}
-            return any(letters(row[i]) in starts for row in sheet.rows if row[i])
-
-        before_grade = range(self.grade - 1, 0, -1)
-        self.group = next((i for i in before_grade[:2] if i > 1 and names_groups(i)), None)
         filled = [
             i
-            for i in before_grade
-            if i != self.group
-            and all(row[i] and not _DATE.search(row[i].split(" - ")[0]) for row in sheet.rows)
+            for i in range(self.grade - 1, 0, -1)
+            if all(row[i] and not _DATE.search(row[i].split(" - ")[0]) for row in sheet.rows)
         ]
         # A marker's name comes only with a workflow, whose state is then part of the status.
         with_state = [
             i for i in filled if all(f" - {row[self.maximum + 1]}" in row[i] for row in sheet.rows)
         ]
-        self.status = next(iter(with_state + filled), 1)
+        # Before version 4.1, a group's file is there for each member, as "Team A-Ann Lee".
+        starts = {letters(part) for name in names for part in (name, name.partition("-")[0])}
+        after_status = range(with_state[0] + 1 if with_state else self.grade - 1, self.grade)
+        groups = [i for i in after_status if any(starts & spellings(row[i]) for row in sheet.rows)]
+        self.group = groups[0] if groups else None
+        self.status = next((i for i in with_state + filled if i != self.group), 1)
         self.changeable = self.maximum + (2 if with_state else 1)
         said = Counter(row[self.changeable] for row in sheet.rows)
         # In another language, the usual word is taken for "Yes". A date means no such column.
@@ -90,6 +87,11 @@ def submitted(owners: list[Person]) -> str:
     """
     statuses = Counter(p.status for p in owners if not re.search(r"[(（]", p.status))
     return "".join(status for status, _ in statuses.most_common(1))
+
+
+def spellings(group: str) -> set[str]:
+    """A group's name as it may be in a file's name, where Moodle makes "A & B" into "A amp; B"."""
+    return {letters(group), letters(escape(group, quote=False))} if group else set()
 
 
 def as_html(comment: str) -> str:

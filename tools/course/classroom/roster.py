@@ -53,7 +53,7 @@ class Roster:
             points = [row for row in sheet.rows if plain(row[0]) == "pointspossible"]  # Canvas's
             people = [self._person(row) for row in sheet.rows if row not in points]
             self.people = [p for p in people if p.ids and not p.is_named("Test Student")]
-            self.column = self._mark_column(assignment, column)
+            self.column = self._mark_column(column or assignment)
             stated = "".join(re.findall(r"Total Pts: ([\d.,]+)", self.column))
             if points and self.column in self.header:
                 stated = points[0][self.header.index(self.column)]
@@ -81,21 +81,21 @@ class Roster:
         name = " ".join(whole[:1] or [cells[part] for part in _PART_NAMES if cells.get(part)])
         return Person(name, key, frozenset(filter(None, map(same, ids))), tuple(row))
 
-    def _mark_column(self, assignment: str, wanted: str) -> str:
+    def _mark_column(self, wanted: str) -> str:
         """The heading under which the marks go back."""
-        marks = [h for h in self.header if h and plain(h) not in DETAILS]
+        marks = [h for h in self.header if plain(h) and plain(h) not in DETAILS]
         if self.kind:  # an assignment's heading ends with its ID
             marks = [h for h in marks if re.search(r"\(\d+\)$|\|\d+$", normalize("NFKC", h))]
         titles = {h: plain(re.sub(r"\(\d+\)$|\[Total Pts:.*", "", h)) for h in marks}
         found = [h for h in marks if plain(wanted) in (plain(h), titles[h])]
-        part = re.compile(rf"(?<!\d){re.escape(plain(wanted or assignment))}(?!\d)")  # 1 is not 10
+        part = re.compile(rf"(?<!\d){re.escape(plain(wanted))}(?!\d)")  # 1 is not 10
         found = found or [h for h in marks if part.search(titles[h]) or f"({wanted})" in h]
         if len(found) > 1 or (not found and marks and self.kind):
             raise Refused(
                 f"say which column of {self.path} is this assignment's, with COLUMN or --column "
                 f"and part of one of these headings: {', '.join(map(repr, found or marks))}"
             )
-        return found[0] if found else wanted or assignment
+        return found[0] if found else wanted
 
     def mark_of(self, person: Person) -> str:
         """What the LMS held for this assignment, or "" if it had no mark."""
@@ -129,14 +129,15 @@ class Roster:
             named = [person for person in self.people if person.is_named(upload.name)]
             return named if len(named) == 1 else []
         name = letters(upload.name)
-        if members := [p for p in self.people if p.group and letters(p.group) == name]:
-            return members if len({person.group for person in members}) == 1 else []
 
         def has_name(p: Person) -> bool:
-            hidden = p.cells[0].removesuffix(p.key)  # Moodle's "Participant"
-            return p.is_named(upload.name) or name in map(letters, [hidden, p.group + p.name])
+            hidden = letters(p.cells[0].removesuffix(p.key))  # Moodle's "Participant"
+            in_group = {group + letters(p.name) for group in moodle.spellings(p.group)}
+            return p.is_named(upload.name) or name in {hidden, *in_group}
 
-        return [p for p in self.people if same(p.key) == same(upload.lms_id) and has_name(p)]
+        own = [p for p in self.people if same(p.key) == same(upload.lms_id) and has_name(p)]
+        members = [p for p in self.people if name in moodle.spellings(p.group)]
+        return own or (members if len({person.group for person in members}) == 1 else [])
 
     def mentioned_by(self, upload: Upload) -> list[Person]:
         """Those with an ID, or two words of their name, in a file's name: a clue, and no more."""
