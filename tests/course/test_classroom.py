@@ -239,11 +239,35 @@ def totals(folder, files=None):
     return rows, {row["ID"]: row["rajoria"] for row in table(path)} if path.exists() else {}
 
 
-def test_a_corrected_id_follows_a_renamed_file(ran, tmp_path):
-    rows, _ = totals(tmp_path, {"hw.ipynb": notebook("a")})
-    rows["hw.ipynb"].update(student_id="b", written="5")
+@pytest.mark.parametrize("folder", ["", "class (1)/", "week 2/class/"])
+def test_what_was_typed_follows_a_class_to_another_folder(ran, tmp_path, folder):
+    files = {"x/hw.ipynb": notebook("a"), "y/hw.ipynb": notebook("a")}
+    rows, _ = totals(tmp_path, {f"class/{name}": text for name, text in files.items()})
+    rows["class/x/hw.ipynb"].update(student_id="b", written="5")
+    rows["class/y/hw.ipynb"].update(written="4")
     resave(tmp_path, rows)
-    assert totals(tmp_path, {"renamed.ipynb": notebook("a")})[1] == {"b": "19"}
+    moved = {folder + name: text for name, text in files.items()}
+    assert totals(tmp_path, moved)[1] == {"a": "18", "b": "19"}
+
+
+@pytest.mark.parametrize("keeps_first", [False, True])
+@pytest.mark.parametrize(
+    ("first", "copy"),
+    [
+        ("ann.ipynb", "bo.ipynb"),
+        ("ann/hw.ipynb", "bo/hw.ipynb"),
+        ("leeann_501_9001_hw.ipynb", "raybo_LATE_502_9002_hw.ipynb"),
+        ("Ann_1_assignsubmission_file/hw.ipynb", "Bo_11_assignsubmission_file/hw.ipynb"),
+    ],
+)
+def test_nothing_typed_passes_to_another_sender_s_copy(ran, tmp_path, first, copy, keeps_first):
+    files = {first: notebook("a"), first.replace(".ipynb", ".py"): "pass"}
+    rows, _ = totals(tmp_path, files)
+    rows[first].update(written="5", comment="For Ann")
+    resave(tmp_path, rows)
+    rows, _ = totals(tmp_path, (files if keeps_first else {}) | {copy: notebook("a")})
+    assert (rows[copy]["written"], rows[copy]["comment"]) == ("", "")
+    assert (rows[first]["written"], rows[first]["comment"]) == ("5", "For Ann")
 
 
 def test_a_deleted_record_is_restored_and_a_lost_heading_refused(ran, tmp_path, capsys):

@@ -471,3 +471,24 @@ def test_a_group_is_found_between_the_status_and_the_marker(lms):
     csv.writer(roster := io.StringIO()).writerows(lines)
     file = "A lt; B_1_assignsubmission_file/rajoria.ipynb"
     assert lms.grade([file], roster.getvalue()) == {"27": "19", "25": "19"}
+
+
+def handed_in_again(minute):
+    return text("worksheet-plain.csv").replace("3:52 AM", f"3:{minute} AM", 1)
+
+
+def test_the_same_file_handed_in_again_waits_for_the_instructor_each_time(lms):
+    lms.grade([JOSE], "plain")
+    for minute in (53, 54):
+        lms.rows = run(lms.folder)  # a run without the roster forgets nothing
+        lms.use(handed_in_again(minute))
+        assert lms.type_in({}) == {} and re.search("handed in again.*José", lms.said)
+        assert lms.type_in({JOSE: {"note": ""}}) == {"2": "19"}
+
+
+def test_so_does_a_file_that_counts_though_it_is_not_in_the_download(lms):
+    lms.grade([JOSE], "plain")
+    lms.rows = run(lms.folder, {TOM: notebook("s7")}, *lms.options)
+    assert lms.type_in({JOSE: {"latest": "yes"}}) == {"2": "19"}
+    lms.use(handed_in_again(53))
+    assert lms.type_in({}) == {} and re.search("handed in again.*José", lms.said)

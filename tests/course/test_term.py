@@ -16,7 +16,7 @@ NAMES = {
     block.split()[0]: block.splitlines()[1:]
     for block in (DATA / "zip-names.txt").read_text(encoding="utf-8").split("# ")[1:]
 }
-CY, ANN, DI, BO = NAMES["moderated"]
+CY, ANN, DI, _ = NAMES["moderated"]
 
 
 def work(student_id, *habits):
@@ -144,3 +144,36 @@ def test_a_list_s_row_numbers_are_not_marks(term):
     files = dict(zip(NAMES["numbered-list"], map(work, ["10001", "10002", "10003"]), strict=True))
     term.grade(files, roster("numbered-list"))
     assert term.mark(1, 2, 3) == {"10001": "15", "10002": "16", "10003": "17"}
+
+
+def test_a_worksheet_from_before_they_handed_in_is_not_trusted(term):
+    term.grade(download("early"), roster("early"))
+    assert term.mark(5, 5, 5) == {"21": "19"}
+    assert re.search("2 students: held back.*fresh worksheet.*Bo Ray.*Cy Fox", term.said)
+    handed_in = '"Submitted for grading -  - ",,20.00,Yes,"Thursday, 24 December 2026, 5:00 PM"'
+    fresh = roster("early").replace('"No submission -  - ",,20.00,Yes,-', handed_in, 2)
+    assert term.grade(roster=fresh) == {"21": "19", "18": "19", "20": "19"}
+
+
+def test_a_second_attempt_does_not_get_the_first_one_s_mark(term):
+    files = download("resubmitted")
+    term.grade(files, roster("moderated"))
+    term.mark(6, 5, 1, 0)
+    for _ in range(2):
+        assert term.grade(roster=roster("resubmitted")) == term.totals("corrections.csv") == {}
+        assert re.search("1 student: held back.*Download all the submissions again.*Cy", term.said)
+    assert "2" not in term.pages()
+
+    assert term.grade(files | {CY: work("s9000", made_up.explores("2"))}) == {}
+    assert "handed in again" not in term.rows[CY]["note"] and "file has changed" in term.said
+    assert term.type_in({CY: {"written": "4", "note": ""}}) == {"2": "18"}
+
+
+def test_a_late_copy_inherits_nothing_from_a_classmate(term):
+    term.grade({ANN: work("s9001")}, roster("audio-comment"))
+    assert term.type_in({ANN: {"written": "6", "comment": "For Ann"}}) == {"1": "20"}
+    assert term.grade({DI: work("s9001")}) == {}
+    assert [(row["written"], row["comment"]) for row in term.rows.values()] == [
+        ("", ""),
+        ("6", "For Ann"),
+    ]

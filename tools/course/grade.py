@@ -67,6 +67,8 @@ def _grade(options: argparse.Namespace) -> None:
     corrected = merge.corrections(book, entries(found, results, None, {}))
     everyone = entries(found, results, roster, corrected)
     rows = merge.update(book, everyone)
+    if roster:
+        merge.note_resubmissions(book, roster)
     workbooks = gradebook.newer_workbooks(output)
     gradebook.write(book, output, copy)
     print(f"Wrote {output}")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from tools.course.classroom.entries import NOT_SUBMITTED, Entry, student_key
 from tools.course.classroom.gradebook import SHIFTED, Row, recorded, total_of_marks
-from tools.course.classroom.merge import CHANGED, GONE, HELD
+from tools.course.classroom.merge import CHANGED, GONE, HELD, RESUBMITTED
 from tools.course.classroom.people import Person
 from tools.course.classroom.roster import Roster
 from tools.course.classroom.spreadsheet import number
@@ -75,10 +75,13 @@ def held_back(rows: list[Work], out_of: float) -> str:
         return "a spreadsheet had shifted the cells of their row. Read its note"
     if not all(work.is_settled for work in open_rows):
         return UNSETTLED
-    if any(work.row["latest"] == NOT_SUBMITTED for work in open_rows):
-        return "Moodle does not have their work as submitted. To accept it, type yes under latest"
+    for word, reason in NOT_SUBMITTED.items():
+        if any(work.row["latest"] == word for work in open_rows):
+            return reason
     if (work := counted(rows)) is None:
         return "just one of their rows must count. Under latest, type yes in it and no in any other"
+    if RESUBMITTED in work.row["note"]:
+        return RESUBMITTED
     if work.total is None:
         return (
             "they have no total yet. It needs a score and a written mark, and the note may say more"

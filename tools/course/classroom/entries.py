@@ -15,7 +15,11 @@ from tools.course.classroom.roster import Roster
 from tools.course.submission import Result, Standing
 
 FITS_NOBODY = "the file's name fits nobody on the roster"
-NOT_SUBMITTED = "draft"  # under latest
+#: What is under latest while Moodle does not have a file as submitted, and what to do about it.
+NOT_SUBMITTED = {
+    "draft": "Moodle does not have their work as submitted. To accept it, type yes under latest",
+    "unlisted": "the worksheet shows no submission from them. Download a fresh worksheet",
+}
 _CHOOSE = "under latest, type yes for the file that counts and no for the others"
 
 
@@ -184,5 +188,5 @@ def _follow_moodle_s_status(found: list[Entry]) -> None:
             entry.notes.append(late)
         statuses = [person.status for person in entry.people]
         if submitted not in statuses and entry.latest != "no":
-            entry.latest = NOT_SUBMITTED
-            entry.choice = f"Moodle says {statuses[0]!r}. To accept it, type yes under latest"
+            entry.latest = "unlisted" if entry.people[0].submitted == "-" else "draft"
+            entry.choice = f"{NOT_SUBMITTED[entry.latest]}. Their status is {statuses[0]!r}"

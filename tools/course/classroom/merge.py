@@ -5,6 +5,8 @@ A row's last cell records what the grader wrote in it. Any cell that differs was
 
 import hashlib
 import re
+from collections import defaultdict
+from posixpath import commonpath
 from unicodedata import normalize
 
 from tools.course.classroom.entries import Correction, Entry
@@ -16,12 +18,18 @@ from tools.course.classroom.gradebook import (
     recorded,
     total_of_marks,
 )
-from tools.course.classroom.spreadsheet import number
+from tools.course.classroom.names import Upload, with_names_read
+from tools.course.classroom.roster import Roster
+from tools.course.classroom.spreadsheet import number, plain
 from tools.course.source import WRITTEN_MARKS
 from tools.course.submission import NO_ID
 
 GONE = "this file is no longer among the submissions"
 CHANGED = "the file has changed since it was marked, so check this row and then delete this note"
+RESUBMITTED = (
+    "Moodle shows that they have handed in again. Download all the submissions again and, "
+    "if this file is still the one to mark, delete this note from its row"
+)
 EARLIER = "in the earlier gradebook"
 TYPED_TOTAL = "the total was typed, and does not follow the marks"
 #: In a record, in place of a value. What was typed stays so, even if the grader comes to agree.
@@ -36,7 +44,8 @@ def corrections(book: Gradebook, entries: list[Entry]) -> dict[str, Correction]:
     by_sender = {
         recorded(row).get("from"): _typed_lms_id(row) for row in book.rows if _typed_lms_id(row)
     }
-    found = {e.upload.file: Correction(other_lms_id=by_sender.get(_sender(e), "")) for e in entries}
+    others = {e.upload.file: by_sender.get(_hash(e.upload.sender), "") for e in entries}
+    found = {file: Correction(other_lms_id=lms_id) for file, lms_id in others.items()}
     for i, row in _match(book.rows, entries).items():
         record, typed = recorded(row), found[entries[i].upload.file]
         is_id = re.fullmatch(r"[\w@./ -]+", row["student_id"])  # format 1 could hold a line of code
@@ -50,8 +59,8 @@ def _typed_lms_id(row: Row) -> str:
     return "" if recorded(row).get("lms") in (None, _digest(row["lms_id"])) else row["lms_id"]
 
 
-def _sender(entry: Entry) -> str:
-    return hashlib.sha256(entry.upload.sender.encode()).hexdigest()[:8]
+def _hash(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:8]
 
 
 def update(book: Gradebook, entries: list[Entry]) -> list[Row]:
@@ -67,9 +76,9 @@ def update(book: Gradebook, entries: list[Entry]) -> list[Row]:
         print("Marks are carried over from a gradebook that does not name its assignment.")
         print("Check that it is this one's, and read the notes that mention the earlier gradebook.")
     # A file that is handed in again unchanged starts with what was typed for its first copy.
-    copies = {(entries[i].student, entries[i].digest): row for i, row in earlier.items()}
+    copies = {(entries[i].upload.sender, entries[i].digest): row for i, row in earlier.items()}
     rows = [
-        _row(book, entry, earlier.get(i) or copies.get((entry.student, entry.digest)))
+        _row(book, entry, earlier.get(i) or copies.get((entry.upload.sender, entry.digest)))
         for i, entry in enumerate(entries)
     ]
     taken = {id(row) for row in earlier.values()}
@@ -84,42 +93,51 @@ def update(book: Gradebook, entries: list[Entry]) -> list[Row]:
     return rows
 
 
+def note_resubmissions(book: Gradebook, roster: Roster) -> None:
+    """A file's record keeps the date of the submission in the last worksheet that it met."""
+    for row in (row for row in book.rows if row[RECORD]):
+        with_names_read([upload := Upload(row["file"])])
+        senders = roster.named_by(upload) if upload.lms == "Moodle" else []
+        if dates := {plain(person.submitted) for person in senders} - {""}:
+            record, date = recorded(row), _hash(min(dates))
+            if record.get("submitted") not in (None, "", date) and RESUBMITTED not in row["note"]:
+                row["note"] = "; ".join(filter(None, [row["note"], RESUBMITTED]))
+            row[RECORD] = _record(record | {"submitted": date})
+
+
+def _record(values: Row) -> str:
+    return " ".join(f"{key}:{value}" for key, value in values.items())
+
+
 def _digest(text: str) -> str:
     """It ignores what a spreadsheet may lose: leading zeros, and characters outside ASCII."""
-    letters = re.sub(r"[^A-Za-z0-9]", "", text).lstrip("0")
-    return hashlib.sha256(letters.encode()).hexdigest()[:6]
+    return _hash(re.sub(r"[^A-Za-z0-9]", "", text).lstrip("0"))[:6]
 
 
 def _match(rows: list[Row], entries: list[Entry]) -> dict[int, Row]:
-    """Each entry's old row. A file's name may have changed, or been garbled by a spreadsheet."""
+    """Each entry's old row: the one with its name, or else the only one of its sender that fits."""
+    named = defaultdict(list)
+    for row in (row for row in rows if row["file"]):
+        named[normalize("NFC", row["file"])].append(row)
+    paths = {recorded(row).get("from", name): f"./{name}" for name, (row, *_) in named.items()}
+    top = commonpath([*paths.values()] or [""])  # the whole class may have moved out of it
 
-    def clues(file: str, digest: str, student_id: str) -> dict[str, object]:
-        own_name = file.rpartition("/")[2]
-        return {
-            "name": normalize("NFC", file),
-            "content": digest,
-            "own name and ID": (own_name, student_id),
-        }
+    def fits(entry: Entry, row: Row) -> bool:
+        upload, record = entry.upload, recorded(row)
+        if f"/{upload.file}".endswith("/" + row["file"].removeprefix(f"{top}/")):
+            return True
+        if "from" in record:
+            return (record["from"], record.get("file")) == (_hash(upload.sender), entry.digest)
+        if upload.lms and f"_{upload.lms_id}_" not in row["file"]:  # older rows name no sender
+            return False
+        is_same_id = row["student_id"] == entry.result.student_id != ""  # all that format 1 has
+        return record.get("file") == entry.digest if record else is_same_id
 
-    new = {
-        i: clues(e.upload.file, e.digest, e.result.student_id) | {"ID": e.result.student_id}
-        for i, e in enumerate(entries)
-    }
-    old = {
-        j: clues(row["file"], recorded(row).get("file", ""), row["student_id"])
-        | {"ID": "" if row[RECORD] else row["student_id"]}  # all that format 1 has to go by
-        for j, row in enumerate(rows)
-        if row["file"]
-    }
-    matched = {}
-    for clue in ("name", "content", "own name and ID", "ID"):
-        for i, value in [(i, known[clue]) for i, known in new.items() if known[clue]]:
-            rivals = [known for known in new.values() if known[clue] == value]
-            found = [j for j, known in old.items() if known[clue] == value]
-            if found and (clue == "name" or len(found) == len(rivals) == 1):
-                matched[i] = rows[found[0]]
-                del new[i], old[found[0]]
-    return matched
+    found = (named[normalize("NFC", entry.upload.file)] for entry in entries)
+    matched = {i: same.pop(0) for i, same in enumerate(found) if same}
+    left = [row for same in named.values() for row in same]
+    pairs = [(i, r) for i, e in enumerate(entries) if i not in matched for r in left if fits(e, r)]
+    return matched | {i: r for i, r in pairs if sum(i == j or r is s for j, s in pairs) == 1}
 
 
 def _typed(book: Gradebook, old: Row) -> Row:
@@ -177,8 +195,11 @@ def _row(book: Gradebook, entry: Entry, old: Row | None) -> Row:
             typed["latest"] = "yes"
     # These stay in the note until the instructor deletes them.
     reminders = _carry_over(book, old, ours, typed) if old and not old[RECORD] else []
-    if old and recorded(old).get("file", entry.digest) != entry.digest and typed.keys() - {"note"}:
-        reminders.append(CHANGED)
+    record, own = recorded(old or {}), typed.get("note", "").split("; ")
+    if record.get("file", entry.digest) != entry.digest:
+        own = [part for part in own if part != RESUBMITTED]
+        reminders += [CHANGED] if typed.keys() - {"note"} else []
+        record.pop("submitted", None)
 
     row = dict.fromkeys(book.columns, "") | ours | typed
     ours["score"] = added_up(row, book.questions)
@@ -199,15 +220,19 @@ def _row(book: Gradebook, entry: Entry, old: Row | None) -> Row:
         notes.append(TYPED_TOTAL)
     if not row["adjustment"]:
         for other in (other for other in book.rows if other is not old and other["adjustment"]):
-            if recorded(other).get("from") == _sender(entry):
+            if recorded(other).get("from") == _hash(entry.upload.sender):
                 notes.append(f"their other file has the adjustment {other['adjustment']}")
     notes = [" ".join(note.replace(";", ",").split()) for note in notes if note]
-    ours |= {"assignment": book.source.name, "file": entry.digest, "from": _sender(entry)}
+    ours |= {
+        "assignment": book.source.name,
+        "file": entry.digest,
+        "from": _hash(entry.upload.sender),
+    }
     ours["latest"] = _TYPED if "latest" in typed else entry.latest
     ours |= {"notes": ".".join(map(_note_digest, notes)), "id": _digest(result.student_id)}
     ours["lms"] = _TYPED if entry.settled_as else HELD if entry.doubt else _digest(entry.lms_id)
+    ours["submitted"] = record.get("submitted", "")
     kept = old if old and not entry.doubt else row  # a run without the roster knows less
-    own = typed.get("note", "").split("; ")
     return row | {
         "student_id": entry.student_id,
         "file": entry.upload.file,
@@ -217,7 +242,7 @@ def _row(book: Gradebook, entry: Entry, old: Row | None) -> Row:
         "name": entry.name or kept["name"],
         "lms_id": entry.lms_id,
         "late": "yes" if entry.is_late else (old or row)["late"],
-        RECORD: " ".join(f"{key}:{value}" for key, value in ours.items()),
+        RECORD: _record(ours),
     }
 
 

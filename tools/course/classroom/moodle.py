@@ -55,11 +55,10 @@ class Worksheet:
         groups = [i for i in after_status if any(starts & spellings(row[i]) for row in sheet.rows)]
         self.group = groups[0] if groups else None
         self.status = next((i for i in with_state + filled if i != self.group), 1)
-        self.changeable = self.maximum + (2 if with_state else 1)
+        self.changeable = min([*self.submitted, self.graded]) - 1  # or the maximum, without one
         said = Counter(row[self.changeable] for row in sheet.rows)
-        # In another language, the usual word is taken for "Yes". A date means no such column.
-        self.unlocked = ["Yes"] if "No" in said else [said.most_common(1)[0][0]]
-        self.unlocked += [cell for cell in said if cell == "-" or _DATE.search(cell)]
+        # In another language, the usual word is taken for "Yes".
+        self.unlocked = "Yes" if "No" in said else said.most_common(1)[0][0]
 
     def person(self, row: list[str]) -> Person:
         cells = [from_text(cell) for cell in row]
@@ -75,17 +74,19 @@ class Worksheet:
             status=status,
             # A length of time comes second for late work, and a date for an extension.
             late=second if re.search(r"\d", second) and not _DATE.search(second) else "",
-            is_locked=cells[self.changeable] not in self.unlocked,
+            is_locked=cells[self.changeable] != self.unlocked,
+            submitted="".join(cells[i] for i in self.submitted),
             has_grade_record=cells[self.graded] != "-",
         )
 
 
 def submitted(owners: list[Person]) -> str:
-    """The status that means "Submitted for grading": the usual one for those with files.
+    """The status that means "Submitted for grading": the usual one for those who handed in.
 
     A draft's has brackets, as in "Draft (not submitted)", so it is never taken for that.
     """
-    statuses = Counter(p.status for p in owners if not re.search(r"[(（]", p.status))
+    owners = [p for p in owners if p.submitted != "-" and not re.search(r"[(（]", p.status)]
+    statuses = Counter(person.status for person in owners)
     return "".join(status for status, _ in statuses.most_common(1))
 
 

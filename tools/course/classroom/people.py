@@ -19,6 +19,8 @@ class Person:
     group: str = ""
     status: str = ""
     late: str = ""
+    #: When their submission last changed, or "-" if they have none.
+    submitted: str = ""
     #: Moodle makes one for a mark, for a comment of any kind, or on opening its grading form.
     has_grade_record: bool = False
     is_locked: bool = False
