@@ -178,17 +178,44 @@ def test_a_name_from_a_later_python_is_pointed_out():
     assert "a later one may have" in marked(habit).warnings[0]
 
 
+def to_markdown(notebook):
+    cell = answer_cell(notebook, 3)
+    notebook.cells[notebook.cells.index(cell)] = new_markdown_cell(cell.source)
+
+
+def q4_runs(line):
+    return replace("    costs = [", f"    {line}\n    costs = [")
+
+
+@pytest.mark.parametrize(
+    "habits",
+    [
+        [q4_runs("import absent")],
+        [starts_answer_with(3, "import absent.part"), q4_runs("absent.part.f()")],
+        [starts_answer_with(3, "from absent import *"), q4_runs("bar()")],
+        [starts_answer_with(3, "import absent as a\n@a.jit\ndef f(): return 1"), q4_runs("f()")],
+        [replace("def study(", "from absent import jit\n@jit\ndef study(")],
+        [replace("def study(", "from absent import (\n    study,\n)\ndef unused(")],
+    ],
+)
+def test_marks_lost_to_a_missing_module_leave_no_score(habits):
+    result = marked(*habits)
+    assert result.marks == {} and result.warnings == result.notes[:1]
+    assert re.fullmatch("not graded: .*no module absent, .* only 12", result.notes[0])
+
+
+@pytest.mark.parametrize("slip", [replace("100 * (new", "(new"), q4_runs("typo"), to_markdown])
+def test_a_missing_module_that_cost_nothing_does_not_hold_a_wrong_answer(slip):
+    result = marked(HARMLESS["mounts a drive"], HARMLESS["imports what is missing"], slip)
+    assert result.marks == FULL | {"q4": 0}
+
+
 def test_an_answer_just_above_the_last_question_is_found():
     def habit(notebook):
         at = next(i for i, cell in enumerate(notebook.cells) if cell.source.startswith("## 5"))
         notebook.cells.insert(at, new_markdown_cell("Order less often."))
 
     assert marked(habit).written[0]["source"] == "Order less often."
-
-
-def to_markdown(notebook):
-    cell = answer_cell(notebook, 3)
-    notebook.cells[notebook.cells.index(cell)] = new_markdown_cell(cell.source)
 
 
 @pytest.mark.parametrize(

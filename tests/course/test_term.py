@@ -177,3 +177,24 @@ def test_a_late_copy_inherits_nothing_from_a_classmate(term):
         ("", ""),
         ("6", "For Ann"),
     ]
+
+
+def test_a_right_answer_that_needs_a_missing_module_is_held(term):
+    ann, bo, bo_s_script, cy, cy_s_script = NAMES["canvas-helper"]
+    bar = made_up.replace("range(1, 21)", "tqdm(range(1, 21))")
+    imports = made_up.starts_answer_with(2, "from not_installed import tqdm")
+    helped = made_up.starts_answer_with(2, "from helpers import tqdm")
+    files = {ann: work("10001", bar, imports), bo: work("10002", bar, helped)}
+    files |= {
+        cy: work("10003", bar, helped),
+        bo_s_script: "tqdm = iter",
+        cy_s_script: "tqdm = iter",
+    }
+    term.grade(files, roster("canvas-helper"), column="Homework 1")
+    assert term.type_in({file: {"written": "5"} for file in (ann, bo, cy)}) == {"502": "19"}
+    assert re.search("no module not_installed, without which it earns only 8.*Lee, Ann", term.said)
+    assert re.search("no module helpers.*Fox, Cy", term.said)
+
+    files[cy_s_script.replace("-1", "")] = files.pop(cy_s_script)
+    totals = term.type_in({ann: {"score": "14"}}, files=files)
+    assert totals == {"501": "19", "502": "19", "503": "19"}

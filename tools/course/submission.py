@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 from zipfile import ZipFile
 
-from tools.course.marking import newer
+from tools.course.marking import lacking
 from tools.course.marking.notebook import Notebook, Ungraded, Unrelated, own_work, read, real_id
 from tools.course.marking.statements import statements
 from tools.course.marking.supervisor import Outcome, Supervisor
@@ -18,6 +18,7 @@ from tools.course.source import Source
 
 SECONDS = 120.0
 NO_ID = "no student ID"
+OTHER_ID = "the notebook later uses another ID, "
 _NOT_WRITTEN = "is not written"
 
 
@@ -99,8 +100,8 @@ def mark(
         return Result(label, notes=[f"not graded: {reason}"], standing=Standing.UNRELATED)
     except Ungraded as reason:
         result.marks, result.reasons, result.advice = {}, {}, {}
-        result.notes = [f"not graded: {reason}"]
-        result.warnings = result.notes[:]
+        result.notes.insert(0, f"not graded: {reason}")
+        result.warnings.insert(0, result.notes[0])
     return result
 
 
@@ -129,12 +130,6 @@ def _mark(notebook: Notebook, rules: Rules, supervisor: Supervisor, result: Resu
         result.marks[name] = round(float(earned), 2)
         result.possible += question.marks
 
-    if any(map(any, result.reasons.values())) and (
-        needed := newer.version_needed(supervisor.steps)
-    ):
-        raise Ungraded(
-            f"it needs Python {needed}, and the grader has {newer.OURS}. Grade again with {needed}"
-        )
     # The marks are now settled, so the student's code may see some right answers.
     for name, checks in rules.checks.items():
         for check, why in zip(checks, result.reasons[name], strict=True):
@@ -157,6 +152,7 @@ def _advice(
 
 
 def _add_notes(notebook: Notebook, supervisor: Supervisor, result: Result) -> None:
+    """Raises Ungraded if marks were lost to something that the grader lacks."""
     run, notes = supervisor.run, result.notes
     # A stub is never run, so what calls it fails in a way that the student has not seen.
     unwritten = [f"name '{f}' is not" for f in supervisor.functions if f not in run.defined]
@@ -166,7 +162,7 @@ def _add_notes(notebook: Notebook, supervisor: Supervisor, result: Result) -> No
     lost = [reason for reasons in failures.values() for reason in reasons]
 
     others = [x for x in map(real_id, run.student_ids) if x not in ("", result.student_id)]
-    notes += [f"the notebook later uses another ID, {other}" for other in others[:1]]
+    notes += [OTHER_ID + other for other in others[:1]]
     if not result.student_id:
         notes.append(NO_ID)
     elif notebook.id_was_mended:
@@ -186,12 +182,19 @@ def _add_notes(notebook: Notebook, supervisor: Supervisor, result: Result) -> No
         "it tried to reach the grader's own files": run.attempts,
         "an answer calls eoqlib, which the assignment does not allow": run.uses_eoqlib,
         "a question ran out of time, and a larger TIMEOUT would give it more": run.out_of_time,
-        f"it lost marks for a name that Python {newer.OURS} lacks, and a later one may have": (
-            lost and any(map(newer.lacks_standard_name, [*lost, *run.errors.values()]))
+        f"it lost marks for a name that Python {lacking.OURS} lacks, and a later one may have": (
+            lost and any(map(lacking.lacks_standard_name, [*lost, *run.errors.values()]))
         ),
     }
     result.warnings = [warning for warning, applies in warnings.items() if applies]
     notes += result.warnings
+
+    if lost and (needed := lacking.version_needed(supervisor.steps)):
+        raise Ungraded(f"it needs Python {needed}, not {lacking.OURS}. Grade again with {needed}")
+    modules = ", ".join(sorted(lacking.modules_needed(supervisor.steps, run.errors, lost)))
+    if modules and not run.attempts:  # the solutions are missing on purpose
+        score = sum(result.marks.values())
+        raise Ungraded(f"the grader has no module {modules}, without which it earns only {score:g}")
 
 
 def _missing(function: str, notebook: Notebook, supervisor: Supervisor) -> str:

@@ -44,6 +44,16 @@ class Statement:
             return not calls or isinstance(self.node.value, ast.Lambda)
         return self.is_import or isinstance(self.node, ast.FunctionDef | ast.ClassDef)
 
+    @property
+    def names(self) -> Iterator[str]:
+        """The names that it may define."""
+        for part in ast.walk(self.node) if isinstance(self.node, ast.stmt) else []:
+            match part:
+                case ast.alias():
+                    yield part.asname or part.name.partition(".")[0]
+                case ast.Name(name, ast.Store()) | ast.FunctionDef(name) | ast.ClassDef(name):
+                    yield name
+
     def assigns(self, name: str) -> bool:
         if not isinstance(self.node, ast.Assign):
             return False

@@ -1,4 +1,4 @@
-"""Tell when a notebook's errors come from the grader's Python being older than the student's."""
+"""Tell when a notebook's errors come from something that the student has and the grader lacks."""
 
 import re
 import subprocess
@@ -24,6 +24,21 @@ def version_needed(steps: list[Statement]) -> str:
         said = subprocess.run(command, input="\n".join(parts).encode(), capture_output=True).stdout
         found += map(int, re.findall(rb"added in Python 3\.(\d+)", said))
     return f"3.{max(found)}" if found else ""
+
+
+def modules_needed(steps: list[Statement], errors: dict[int, str], reasons: list[str]) -> set[str]:
+    """The missing modules that caused any of the reasons for losing marks."""
+    undefined: dict[str, str] = {}  # for want of which module. "*" stands for any name.
+
+    def cause(error: str) -> str:
+        if name := re.search(r"(\w+)'? is not (defined|written)(?!:)", error):
+            return undefined.get(name[1], undefined.get("*", ""))
+        return "".join(re.findall(r"No module named '([\w.]+)'", error))
+
+    for i, error in sorted(errors.items()):
+        if module := cause(error):
+            undefined |= dict.fromkeys(steps[i].names, module)
+    return set(map(cause, reasons)) - {""}
 
 
 def lacks_standard_name(error: str) -> bool:
