@@ -12,6 +12,7 @@ from classes import notebook, resave, run, table, zipped
 
 from tools import ROOT
 from tools.course import grade
+from tools.course.classroom import blind
 
 DATA = ROOT / "tests" / "data" / "lms"
 NAMES = {
@@ -492,3 +493,15 @@ def test_so_does_a_file_that_counts_though_it_is_not_in_the_download(lms):
     assert lms.type_in({JOSE: {"latest": "yes"}}) == {"2": "19"}
     lms.use(handed_in_again(53))
     assert lms.type_in({}) == {} and re.search("handed in again.*José", lms.said)
+
+
+def test_a_blind_participant_is_known_by_number_whatever_the_id_in_the_notebook(lms):
+    ids = dict(zip(NAMES["blind"], ["23", "21", "19", "22"], strict=True))
+    assert lms.grade(ids, "blind", ids) == dict.fromkeys(ids.values(), "19")
+    assert lms.rows.keys() == ids.keys() and not any(r["student_id"] for r in lms.rows.values())
+
+
+def test_hiding_an_id_spoils_no_number_word_or_picture():
+    cell = {"source": "42: 3.42, 420, 42.5, costs1, s10, S1_a", "outputs": [{"image/png": "/s1/"}]}
+    shown = "[ID]: 3.42, 420, 42.5, costs1, s10, [ID]_a"
+    assert blind.hidden(cell, ["42", "s1"]) == cell | {"source": shown}

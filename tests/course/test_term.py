@@ -198,3 +198,25 @@ def test_a_right_answer_that_needs_a_missing_module_is_held(term):
     files[cy_s_script.replace("-1", "")] = files.pop(cy_s_script)
     totals = term.type_in({ann: {"score": "14"}}, files=files)
     assert totals == {"501": "19", "502": "19", "503": "19"}
+
+
+def visible(term):
+    """All that the marker is shown, apart from the grader's record."""
+    cells = [x for row in term.rows.values() for name, x in row.items() if name != "grader_record"]
+    return " ".join([*cells, (term.files / "marking.html").read_text(encoding="utf-8")])
+
+
+@pytest.mark.parametrize("worksheet", [roster("blind"), None], ids=["worksheet", "no worksheet"])
+def test_a_blind_marker_sees_no_id(term, worksheet):
+    seven, five, eight = NAMES["blind"]
+    second_id = made_up.explores("STUDENT_ID = 'zq777'", "print('I am ZQ555')")
+    files = {five: work("zq555", second_id), eight: work("zq555")}
+    files[seven.replace("rajoria", "hw98765432_final")] = work("98765432")
+    files[seven.replace("rajoria.ipynb", "98765432.py")] = "# The script of 98765432."
+    term.grade(files, worksheet)
+    assert not re.search("(?i)zq555|zq777|98765432", visible(term))
+    assert "The script of [ID]." in visible(term) and "the advice of [ID]." in visible(term)
+    assert "duplicate ID" in term.rows[eight]["note"]
+    term.mark(5, "", 3, 4, roster=roster("blind"))
+    assert term.totals("corrections.csv") == {"5": "19", "7": "17", "8": "18"}
+    assert not re.search("(?i)zq555|zq777|98765432", visible(term))

@@ -6,7 +6,7 @@ import os
 import sys
 from pathlib import Path
 
-from tools.course.classroom import Refused, gradebook, merge, returns
+from tools.course.classroom import Refused, blind, gradebook, merge, returns
 from tools.course.classroom.download import uploads
 from tools.course.classroom.entries import entries
 from tools.course.classroom.results import mark_all
@@ -64,6 +64,9 @@ def _grade(options: argparse.Namespace) -> None:
 
     copy = files / "saved" / "gradebook.csv"
     book = gradebook.read(output, source, options.encoding, copy)  # only now: it may be just edited
+    if blind.is_blind(found, roster):
+        blind.hide(found, results)
+        merge.hide_ids(book)
     corrected = merge.corrections(book, entries(found, results, None, {}))
     everyone = entries(found, results, roster, corrected)
     rows = merge.update(book, everyone)

@@ -111,20 +111,18 @@ def entries(
     _note_later_attempts([entry for entry in found if entry.upload.lms == "Blackboard"])
     if roster:
         _follow_moodle_s_status([e for e in found if e.upload.lms == roster.kind == "Moodle"])
-    note_duplicate_ids(found)
+    note_duplicate_ids([(entry.upload, entry.student_id, entry.notes) for entry in found])
     return found
 
 
-def note_duplicate_ids(found: list[Entry]) -> None:
-    by_typed_id = defaultdict(list)
-    for entry in found:
-        if entry.student_id:
-            by_typed_id[same(entry.student_id)].append(entry)
-    for sharing in by_typed_id.values():
-        # One student's attempts in an LMS share an ID, and that is no cause for a note.
-        if len({entry.upload.sender or entry.upload.file for entry in sharing}) > 1:
-            for entry in sharing:
-                entry.notes.append(f"duplicate ID, in {len(sharing)} files")
+def note_duplicate_ids(found: list[tuple[Upload, str, list[str]]]) -> None:
+    """Each file comes with its ID and its notes. One sender's attempts may share an ID."""
+    senders = defaultdict(list)
+    for upload, student_id, _ in found:
+        senders[same(student_id)].append(upload.sender or upload.file)
+    for _, student_id, notes in found:
+        if student_id and len(set(sharing := senders[same(student_id)])) > 1:
+            notes.append(f"duplicate ID, in {len(sharing)} files")
 
 
 def _whose(entry: Entry, roster: Roster) -> tuple[list[Person], str]:

@@ -9,6 +9,7 @@ from collections import defaultdict
 from posixpath import commonpath
 from unicodedata import normalize
 
+from tools.course.classroom.blind import hidden, hidden_in_name
 from tools.course.classroom.entries import Correction, Entry
 from tools.course.classroom.gradebook import (
     RECORD,
@@ -37,6 +38,14 @@ _TYPED, HELD = "typed", "held"
 _FORMAT_1_NOTE = re.compile(
     r"no student ID|no answer passed:.*|not graded:.*|duplicate ID, in \d+ files"
 )
+
+
+def hide_ids(book: Gradebook) -> None:
+    """Under blind marking, take out any ID that an earlier run copied from a notebook."""
+    for row in book.rows:
+        if row["file"] and recorded(row).get("id") in (None, _digest(row["student_id"])):
+            ids, row["student_id"] = [row["student_id"]], ""
+            row["file"], row["note"] = hidden_in_name(row["file"], ids), hidden(row["note"], ids)
 
 
 def corrections(book: Gradebook, entries: list[Entry]) -> dict[str, Correction]:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import takewhile
 from pathlib import PurePosixPath
 
@@ -41,6 +41,8 @@ class Upload:
     order: int = 0
     #: Blackboard joins the assignment's title and the user name. This is the two together.
     title_and_id: str = ""
+    #: Under blind marking, the IDs in its sender's notebooks.
+    hidden_ids: list[str] = field(default_factory=list)
 
 
 def with_names_read(found: list[Upload]) -> list[Upload]:

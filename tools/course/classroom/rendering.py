@@ -6,6 +6,7 @@ Maths becomes MathML, which needs no script, and pictures are put into the page 
 import base64
 import mimetypes
 import re
+from collections.abc import Iterable
 from typing import Any
 from urllib.parse import unquote
 
@@ -15,6 +16,8 @@ from markdown_it import MarkdownIt
 from markupsafe import Markup, escape
 from mdit_py_plugins.amsmath import amsmath_plugin
 from mdit_py_plugins.dollarmath import dollarmath_plugin
+
+from tools.course.classroom.blind import hidden
 
 _PICTURES = ["image/png", "image/jpeg", "image/gif", "image/webp", "image/svg+xml"]
 _MATH_TAGS = """math mrow mi mn mo mtext mspace mfrac msqrt mroot msub msup msubsup munder mover
@@ -56,13 +59,13 @@ def output(data: dict[str, str]) -> Markup:
     return Markup("<pre>{}</pre>").format(text[:_MOST_TEXT] + cut)
 
 
-def file(name: str, content: bytes) -> Markup:
+def file(name: str, content: bytes, hidden_ids: Iterable[str] = ()) -> Markup:
     """A picture, a web page or a text file. It is empty for any other kind."""
     kind = mimetypes.guess_type(name)[0] or ""
     if kind in _PICTURES and "svg" not in kind:
         return output({kind: base64.b64encode(content).decode()})
     if kind in _PICTURES or kind.startswith("text/"):
-        text = content.decode(errors="replace")
+        text = hidden(content.decode(errors="replace"), [*hidden_ids])
         return output({"text/plain": text} | ({kind: text} if kind != "text/x-python" else {}))
     return Markup()
 
