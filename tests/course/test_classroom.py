@@ -423,10 +423,10 @@ def test_homework_1_is_not_homework_10(tmp_path, other, chosen):
     path = tmp_path / "roster.csv"
     path.write_text(f"Student,ID,Section,Homework 10 (80),{other}\nOne,1,A,,\n")
     if chosen:
-        assert Roster(path, "rajoria", 20, "Homework 1", "", []).column == other
+        assert Roster(path, "Homework 1", 20, "", []).column == other
     else:
         with pytest.raises(Refused, match="say which column"):
-            Roster(path, "rajoria", 20, "Homework 1", "", [])
+            Roster(path, "Homework 1", 20, "", [])
 
 
 def test_a_script_written_for_the_first_release_still_runs(ran, tmp_path):

@@ -4,6 +4,7 @@ import os
 import re
 import subprocess
 import sys
+from zipfile import ZipFile
 
 import nbformat
 import pytest
@@ -18,7 +19,7 @@ from tools.course.hints import sample_ids
 from tools.course.made_up import HARMLESS, answer_cell, explores, replace, starts_answer_with
 from tools.course.rules import Rules
 from tools.course.source import NAMES, PLACEHOLDER, Source, load
-from tools.course.submission import Standing, grade, mark
+from tools.course.submission import Standing, mark
 
 every_assignment = pytest.mark.parametrize("name", NAMES)
 every_format = pytest.mark.parametrize("handout_format", [1, 2])
@@ -389,5 +390,8 @@ def test_a_file_that_cannot_be_marked_says_why(data, note):
 @every_assignment
 def test_the_worked_notebook_earns_full_marks_by_the_zip_s_rules(name, tmp_path):
     build(name, tmp_path)
-    archive = autograder(name, tmp_path)
-    assert grade(archive.with_name(f"{name}.ipynb"), "worked", name, archive, 600).marks == FULL
+    path = autograder(name, tmp_path)
+    with ZipFile(path) as archive:
+        text = archive.read(f"files/assignments/{name.replace('-', '_')}.py").decode("utf-8-sig")
+    worked = path.with_name(f"{name}.ipynb").read_bytes()
+    assert mark(worked, "worked", [Rules(Source(name, text))], 600).marks == FULL

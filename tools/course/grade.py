@@ -8,7 +8,7 @@ from pathlib import Path
 
 from tools.course.classroom import Refused, blind, gradebook, merge, returns
 from tools.course.classroom.download import uploads
-from tools.course.classroom.entries import entries
+from tools.course.classroom.entries import Entry, settle
 from tools.course.classroom.results import mark_all
 from tools.course.classroom.roster import Roster
 from tools.course.classroom.spreadsheet import as_text
@@ -58,17 +58,18 @@ def _grade(options: argparse.Namespace) -> None:
     if not found:
         raise Refused(f"{options.folder} is not a folder or a zip file with submissions in it")
     if options.roster:
-        about = source.name, source.total_marks, options.column, options.encoding
-        roster = Roster(Path(options.roster), *about, found)
+        column = options.column or source.name
+        roster = Roster(Path(options.roster), column, source.total_marks, options.encoding, found)
     results = mark_all(found, known, options.timeout, files / "saved")
 
     copy = files / "saved" / "gradebook.csv"
     book = gradebook.read(output, source, options.encoding, copy)  # only now: it may be just edited
+    everyone = [Entry(x, r, r.student_id) for x, r in zip(found, results, strict=True)]
     if blind.is_blind(found, roster):
-        blind.hide(found, results)
+        blind.hide(everyone)
         merge.hide_ids(book)
-    corrected = merge.corrections(book, entries(found, results, None, {}))
-    everyone = entries(found, results, roster, corrected)
+    merge.correct(book, everyone)
+    settle(everyone, roster)
     rows = merge.update(book, everyone)
     if roster:
         merge.note_resubmissions(book, roster)

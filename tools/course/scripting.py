@@ -5,7 +5,7 @@ from pathlib import Path
 
 from tools.course.classroom import gradebook, spreadsheet
 from tools.course.classroom.download import is_clutter
-from tools.course.classroom.entries import note_duplicate_ids
+from tools.course.classroom.entries import Entry, note_duplicate_ids
 from tools.course.classroom.names import Upload
 from tools.course.classroom.results import mark_all
 from tools.course.classroom.spreadsheet import as_text
@@ -23,7 +23,8 @@ def grade_all(assignment: str, folder: Path, files: list[Path], seconds: float) 
     uploads = [Upload(path.relative_to(folder).as_posix(), path.read_bytes()) for path in files]
     with tempfile.TemporaryDirectory() as saved:
         results = mark_all(uploads, every_version(assignment), seconds, Path(saved))
-    note_duplicate_ids([(u, r.student_id, r.notes) for u, r in zip(uploads, results, strict=True)])
+    pairs = zip(uploads, results, strict=True)
+    note_duplicate_ids([Entry(upload, r, r.student_id, notes=r.notes) for upload, r in pairs])
     return results
 
 

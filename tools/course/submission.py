@@ -4,9 +4,7 @@ import re
 from contextlib import closing
 from dataclasses import asdict, dataclass, field
 from enum import IntEnum
-from pathlib import Path
 from typing import Any
-from zipfile import ZipFile
 
 from tools.course.marking import lacking
 from tools.course.marking.notebook import Notebook, Ungraded, Unrelated, own_work, read, real_id
@@ -14,7 +12,6 @@ from tools.course.marking.statements import statements
 from tools.course.marking.supervisor import Outcome, Supervisor
 from tools.course.rules import MY_POLICY, Check, Rules, rules_for
 from tools.course.selfcheck import _agrees, _shown, _stated
-from tools.course.source import Source
 
 SECONDS = 120.0
 NO_ID = "no student ID"
@@ -52,16 +49,6 @@ class Result:
     code: list[str] = field(default_factory=list)
     written: list[dict[str, Any]] = field(default_factory=list)
     evidence: dict[str, str] = field(default_factory=dict)
-
-
-def grade(path: Path, label: str, assignment: str, autograder: Path, seconds: float) -> Result:
-    """A notebook's marks under the rules that an autograder's zip holds."""
-    with ZipFile(autograder) as archive:
-        names = [name for name in archive.namelist() if name.startswith("files/assignments/")]
-        texts = [archive.read(name).decode("utf-8-sig") for name in sorted(names, key=len)]
-    if not texts:
-        raise ValueError(f"{autograder} holds no rules; build it again with make assignments")
-    return mark(path.read_bytes(), label, [Rules(Source(assignment, t)) for t in texts], seconds)
 
 
 def mark(

@@ -5,7 +5,7 @@ from collections import defaultdict
 from dataclasses import asdict
 from typing import Any
 
-from tools.course.classroom.entries import note_duplicate_ids
+from tools.course.classroom.entries import Entry, note_duplicate_ids
 from tools.course.classroom.names import Upload
 from tools.course.classroom.roster import Roster
 from tools.course.submission import OTHER_ID, Result
@@ -42,15 +42,15 @@ def hidden_in_name(file: str, ids: list[str]) -> str:
     return "".join(start) + hidden(rest, ids)
 
 
-def hide(uploads: list[Upload], results: list[Result]) -> None:
+def hide(entries: list[Entry]) -> None:
     """Take each sender's IDs out of their results and their files' names."""
-    note_duplicate_ids([(u, r.student_id, r.notes) for u, r in zip(uploads, results, strict=True)])
+    note_duplicate_ids(entries)
     by_sender: dict[str, list[str]] = defaultdict(list)
-    for upload, result in zip(uploads, results, strict=True):
-        others = [note.removeprefix(OTHER_ID) for note in result.notes if note.startswith(OTHER_ID)]
-        by_sender[upload.sender] += [result.student_id, *others]
-    for upload, result in zip(uploads, results, strict=True):
-        upload.hidden_ids = ids = by_sender[upload.sender]
-        upload.file = hidden_in_name(upload.file, ids)
-        shown = hidden(asdict(result), ids) | {"student_id": "", "evidence": result.evidence}
-        vars(result).update(shown)
+    for entry in entries:
+        others = [x.removeprefix(OTHER_ID) for x in entry.result.notes if x.startswith(OTHER_ID)]
+        by_sender[entry.upload.sender] += [entry.student_id, *others]
+    for entry in entries:
+        entry.upload.hidden_ids = ids = by_sender[entry.upload.sender]
+        entry.upload.file, entry.student_id = hidden_in_name(entry.upload.file, ids), ""
+        texts = hidden(asdict(entry.result), ids)
+        entry.result = Result(**texts | {"student_id": "", "evidence": entry.result.evidence})

@@ -24,16 +24,6 @@ _CHOOSE = "under latest, type yes for the file that counts and no for the others
 
 
 @dataclass
-class Correction:
-    """What the instructor typed over in a file's row."""
-
-    student_id: str = ""
-    lms_id: str = ""
-    #: The lms_id that was typed for another file from the same sender.
-    other_lms_id: str = ""
-
-
-@dataclass
 class Entry:
     upload: Upload
     result: Result
@@ -41,6 +31,8 @@ class Entry:
     student_id: str
     #: The IDs that the instructor typed under lms_id, which outrank all other evidence.
     settled_as: str = ""
+    #: The lms_id that was typed for another file from the same sender.
+    other_lms_id: str = ""
     #: A student, or a group's members. While there is a doubt, they are only the likeliest.
     people: list[Person] = field(default_factory=list)
     doubt: str = ""
@@ -84,22 +76,14 @@ def student_key(lms_id: str, student_id: str, label: str) -> tuple[str, str]:
     return ("typed", same(student_id)) if student_id else ("", label)
 
 
-def entries(
-    uploads: list[Upload],
-    results: list[Result],
-    roster: Roster | None,
-    corrections: dict[str, Correction],
-) -> list[Entry]:
-    found = []
-    for upload, result in zip(uploads, results, strict=True):
-        typed = corrections.get(upload.file, Correction())
-        found.append(Entry(upload, result, typed.student_id or result.student_id, typed.lms_id))
+def settle(found: list[Entry], roster: Roster | None) -> None:
+    """Fill in whose each file is, and whether it counts."""
     senders = {e.upload.sender for e in found if e.result.standing > Standing.UNRELATED}
     attempts = defaultdict(list)
     for entry in found:
         if roster:
             entry.people, entry.doubt = _whose(entry, roster)
-            other = corrections.get(entry.upload.file, Correction()).other_lms_id
+            other = entry.other_lms_id
             if other and not entry.settled_as and roster.with_ids(other) != entry.people:
                 entry.doubt = f"another file from this sender has {other} typed under lms_id"
         if entry.result.standing == Standing.UNRELATED and entry.upload.sender in senders:
@@ -111,18 +95,19 @@ def entries(
     _note_later_attempts([entry for entry in found if entry.upload.lms == "Blackboard"])
     if roster:
         _follow_moodle_s_status([e for e in found if e.upload.lms == roster.kind == "Moodle"])
-    note_duplicate_ids([(entry.upload, entry.student_id, entry.notes) for entry in found])
-    return found
+    note_duplicate_ids(found)
 
 
-def note_duplicate_ids(found: list[tuple[Upload, str, list[str]]]) -> None:
-    """Each file comes with its ID and its notes. One sender's attempts may share an ID."""
-    senders = defaultdict(list)
-    for upload, student_id, _ in found:
-        senders[same(student_id)].append(upload.sender or upload.file)
-    for _, student_id, notes in found:
-        if student_id and len(set(sharing := senders[same(student_id)])) > 1:
-            notes.append(f"duplicate ID, in {len(sharing)} files")
+def note_duplicate_ids(found: list[Entry]) -> None:
+    by_typed_id = defaultdict(list)
+    for entry in found:
+        if entry.student_id:
+            by_typed_id[same(entry.student_id)].append(entry)
+    for sharing in by_typed_id.values():
+        # One student's attempts in an LMS share an ID, and that is no cause for a note.
+        if len({entry.upload.sender or entry.upload.file for entry in sharing}) > 1:
+            for entry in sharing:
+                entry.notes.append(f"duplicate ID, in {len(sharing)} files")
 
 
 def _whose(entry: Entry, roster: Roster) -> tuple[list[Person], str]:

@@ -10,7 +10,7 @@ from posixpath import commonpath
 from unicodedata import normalize
 
 from tools.course.classroom.blind import hidden, hidden_in_name
-from tools.course.classroom.entries import Correction, Entry
+from tools.course.classroom.entries import Entry
 from tools.course.classroom.gradebook import (
     RECORD,
     Gradebook,
@@ -48,20 +48,16 @@ def hide_ids(book: Gradebook) -> None:
             row["file"], row["note"] = hidden_in_name(row["file"], ids), hidden(row["note"], ids)
 
 
-def corrections(book: Gradebook, entries: list[Entry]) -> dict[str, Correction]:
-    """What the instructor typed about whose each file is, by its present name."""
-    by_sender = {
-        recorded(row).get("from"): _typed_lms_id(row) for row in book.rows if _typed_lms_id(row)
-    }
-    others = {e.upload.file: by_sender.get(_hash(e.upload.sender), "") for e in entries}
-    found = {file: Correction(other_lms_id=lms_id) for file, lms_id in others.items()}
+def correct(book: Gradebook, entries: list[Entry]) -> None:
+    """Give the entries what the instructor typed about whose each file is."""
+    typed = {recorded(row).get("from"): x for row in book.rows if (x := _typed_lms_id(row))}
+    for entry in entries:
+        entry.other_lms_id = typed.get(_hash(entry.upload.sender), "")
     for i, row in _match(book.rows, entries).items():
-        record, typed = recorded(row), found[entries[i].upload.file]
         is_id = re.fullmatch(r"[\w@./ -]+", row["student_id"])  # format 1 could hold a line of code
-        if is_id and record.get("id") != _digest(row["student_id"]):
-            typed.student_id = row["student_id"]
-        typed.lms_id = _typed_lms_id(row)
-    return found
+        if is_id and recorded(row).get("id") != _digest(row["student_id"]):
+            entries[i].student_id = row["student_id"]
+        entries[i].settled_as = _typed_lms_id(row)
 
 
 def _typed_lms_id(row: Row) -> str:

@@ -25,13 +25,7 @@ _NO_MARK = re.compile(r"(?i)^-$|needs (grading|marking)|in progress|ready to pos
 
 class Roster:
     def __init__(
-        self,
-        path: Path,
-        assignment: str,
-        out_of: float,
-        column: str,
-        encoding: str,
-        download: list[Upload],
+        self, path: Path, column: str, out_of: float, encoding: str, download: list[Upload]
     ) -> None:
         def is_roster(sheet: Sheet) -> bool:
             return bool(_IDS & set(sheet.headings)) or moodle.is_worksheet(sheet)
@@ -53,7 +47,7 @@ class Roster:
             points = [row for row in sheet.rows if plain(row[0]) == "pointspossible"]  # Canvas's
             people = [self._person(row) for row in sheet.rows if row not in points]
             self.people = [p for p in people if p.ids and not p.is_named("Test Student")]
-            self.column = self._mark_column(column or assignment)
+            self.column = self._mark_column(column)
             stated = "".join(re.findall(r"Total Pts: ([\d.,]+)", self.column))
             if points and self.column in self.header:
                 stated = points[0][self.header.index(self.column)]
