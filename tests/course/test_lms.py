@@ -505,3 +505,22 @@ def test_hiding_an_id_spoils_no_number_word_or_picture():
     cell = {"source": "42: 3.42, 420, 42.5, costs1, s10, S1_a", "outputs": [{"image/png": "/s1/"}]}
     shown = "[ID]: 3.42, 420, 42.5, costs1, s10, [ID]_a"
     assert blind.hidden(cell, ["42", "s1"]) == cell | {"source": shown}
+
+
+def test_blind_marking_is_told_from_a_download_of_namesakes(lms):
+    for names, roster, shown in [
+        ([x.replace("Participant", "Teilnehmerin") for x in NAMES["blind"]], "de", ""),
+        (NAMES["groups"], text("worksheet-blind.csv"), ""),
+        (NAMES["plain"][1:3], "plain", "zq5"),
+    ]:
+        lms.grade(names, roster, dict.fromkeys(names, "zq5"))
+        assert {lms.rows[file]["student_id"] for file in names} == {shown}
+
+
+def test_a_blind_gradebook_of_format_1_keeps_its_marks_and_hides_its_ids(lms):
+    file = NAMES["blind"][0]
+    book = f"student_id,file,score,out_of,q1,q2,q3,q4,written,note\nzq5,{file},14,14,3,5,4,2,4,\n"
+    (lms.folder / "gradebook.csv").write_text(book, encoding="utf-8")
+    lms.use("blind")
+    rows = run(lms.folder, {file: notebook("zq5")}, *lms.options)
+    assert lms.imported() == {"23": "18"} and "zq5" not in str(rows)

@@ -13,11 +13,11 @@ from tools.course.submission import OTHER_ID, Result
 
 def is_blind(uploads: list[Upload], roster: Roster | None) -> bool:
     """Its worksheet has no names, and its download calls everyone "Participant"."""
-    if roster and roster.worksheet:
-        return not any(person.name for person in roster.people)
+    listed = {person.name for person in roster.people} if roster else set()
     senders = {upload.sender: upload.name for upload in uploads if upload.lms == "Moodle"}
     names = set(senders.values())
-    return names == {"Participant"} or len(names) == 1 < len(senders)
+    is_one_name = names == {"Participant"} or (len(names) == 1 < len(senders) and names - listed)
+    return bool(is_one_name or (roster and roster.worksheet and listed == {""}))
 
 
 def hidden(value: Any, ids: list[str]) -> Any:
