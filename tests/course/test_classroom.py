@@ -11,6 +11,7 @@ from zipfile import ZipFile
 import pytest
 from bs4 import BeautifulSoup
 from classes import HOSTILE, imported, notebook, resave, run, table, zipped
+from habits import frozen_handout
 
 from tools import ROOT
 from tools.course import grade, made_up
@@ -489,7 +490,7 @@ def test_ordinary_ids_are_left_alone():
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a Unix signal")
 def test_an_interrupted_run_of_the_real_grader_loses_nothing(tmp_path):
-    handout, source = made_up.frozen_handout("rajoria", 2), load("rajoria")
+    handout, source = frozen_handout("rajoria", 2), load("rajoria")
     count = 2 * results._workers() + 4  # so that some are still waiting when two are done
     for i in range(count):
         (tmp_path / f"{i}.ipynb").write_bytes(made_up.answered(handout, source, f"s{i}"))

@@ -11,11 +11,12 @@ from zipfile import ZipFile
 
 import pytest
 import yaml
+from habits import HARMLESS, explores, frozen_handout, starts_answer_with
 
 from tools import ROOT
 from tools.course import made_up
 from tools.course.build import PYTHON, autograder
-from tools.course.made_up import HARMLESS, explores, replace, starts_answer_with
+from tools.course.made_up import replace
 from tools.course.rules import every_version
 from tools.course.source import NAMES, load
 from tools.course.submission import SECONDS, mark
@@ -99,9 +100,7 @@ def marks_in(path):
 @pytest.mark.parametrize("case", CASES)
 def test_gradescope_gives_the_marks_that_make_grade_gives(case, zips, programs, tmp_path):
     name, handout_format, habits = CASES[case]
-    data = made_up.answered(
-        made_up.frozen_handout(name, handout_format), load(name), "ab1", *habits
-    )
+    data = made_up.answered(frozen_handout(name, handout_format), load(name), "ab1", *habits)
     files = {"my work.ipynb": data.decode().encode("utf-8-sig"), "notes.pdf": b"%PDF"}
     marks, public, questions, notes = on_gradescope(programs, zips[name], tmp_path, files)
     ours = mark(data, "my work.ipynb", every_version(name), SECONDS)
@@ -150,9 +149,7 @@ import ctypes, os
 def study(p, name, factors):
     raise ValueError(f"user {{os.getuid()}} opens {{ctypes.CDLL(None).open({bytes(source)!r}, 0)}}")
 """
-    data = made_up.answered(
-        made_up.frozen_handout("rajoria", 1), load("rajoria"), "ab1", explores(probe)
-    )
+    data = made_up.answered(frozen_handout("rajoria", 1), load("rajoria"), "ab1", explores(probe))
     marks, *_, notes = on_gradescope(programs, zips["rajoria"], tmp_path, {"a.ipynb": data})
     assert sum(marks.values()) == 12 and "user 65534 opens -1" in notes
 
@@ -166,7 +163,7 @@ def test_a_script_beside_the_notebook_is_used(zips, programs, tmp_path):
 
 def test_otter_run_gives_them_too(zips, programs, tmp_path):
     habits = starts_answer_with(3, "import os\nos._exit(1)\nwhile True: pass"), *TROUBLE
-    data = made_up.answered(made_up.frozen_handout("rajoria", 1), load("rajoria"), "ab1", *habits)
+    data = made_up.answered(frozen_handout("rajoria", 1), load("rajoria"), "ab1", *habits)
     (tmp_path / "work.ipynb").write_bytes(data)
     run(programs, tmp_path, "-m", "otter", "run", "work.ipynb", "--autograder", zips["rajoria"])
     assert sum(marks_in(tmp_path / "results.json")[0].values()) == 14

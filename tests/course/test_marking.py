@@ -8,6 +8,7 @@ from zipfile import ZipFile
 
 import nbformat
 import pytest
+from habits import HARMLESS, explores, frozen_handout, starts_answer_with
 from nbformat.v4 import new_markdown_cell
 
 from eoqlib import coursework
@@ -16,7 +17,7 @@ from tools.course import made_up
 from tools.course.build import autograder, build
 from tools.course.handout import notebooks
 from tools.course.hints import sample_ids
-from tools.course.made_up import HARMLESS, answer_cell, explores, replace, starts_answer_with
+from tools.course.made_up import answer_cell, replace
 from tools.course.rules import Rules
 from tools.course.source import NAMES, PLACEHOLDER, Source, load
 from tools.course.submission import Standing, mark
@@ -28,9 +29,7 @@ FULL = {"q1": 3, "q2": 5, "q3": 4, "q4": 2}
 
 
 def marked(*habits, name="rajoria", handout_format=2, known=None, seconds=120):
-    data = made_up.answered(
-        made_up.frozen_handout(name, handout_format), load(name), "ab1", *habits
-    )
+    data = made_up.answered(frozen_handout(name, handout_format), load(name), "ab1", *habits)
     return mark(data, "file", known or [RULES[name]], seconds)
 
 
@@ -137,7 +136,7 @@ SOLUTIONS = ROOT / "assignments" / "rajoria.py"
     ],
 )
 def test_the_solutions_are_out_of_reach_and_an_attempt_is_noted(attempt):
-    blank = made_up.frozen_handout("rajoria", 2)
+    blank = frozen_handout("rajoria", 2)
     explores(attempt)(blank)
     result = mark(nbformat.writes(blank).encode(), "file", [RULES["rajoria"]], 120)
     assert result.marks == dict.fromkeys(FULL, 0)
@@ -268,7 +267,7 @@ def test_a_lost_mark_has_its_reason(habit, lost, note):
 
 @every_format
 def test_a_blank_handout(handout_format):
-    blank = nbformat.writes(made_up.frozen_handout("rajoria", handout_format)).encode()
+    blank = nbformat.writes(frozen_handout("rajoria", handout_format)).encode()
     result = mark(blank, "blank", [RULES["rajoria"]], 120)
     assert result.marks == dict.fromkeys(FULL, 0) and result.standing == Standing.BLANK
     assert result.notes[1] == "q1 failed 3 of 3: backlog is not written"

@@ -6,6 +6,7 @@ from zipfile import ZipFile
 import nbformat
 import pytest
 from classes import make_grade, resave, table, zipped
+from habits import explores, frozen_handout, starts_answer_with
 
 from tools import ROOT
 from tools.course import made_up
@@ -21,7 +22,7 @@ CY, ANN, DI, _ = NAMES["moderated"]
 
 def work(student_id, *habits):
     """A notebook that earns all 14 marks, unless a habit spoils it."""
-    handout = made_up.frozen_handout("rajoria", 2)
+    handout = frozen_handout("rajoria", 2)
     return made_up.answered(handout, load("rajoria"), student_id, *habits)
 
 
@@ -127,7 +128,7 @@ def test_a_mark_that_canvas_lowered_is_named(term):
 
 def test_a_participant_s_number_tells_namesakes_apart(term):
     files = download("namesakes-username")
-    files[NAMES["namesakes-username"][0]] = nbformat.writes(made_up.frozen_handout("rajoria", 2))
+    files[NAMES["namesakes-username"][0]] = nbformat.writes(frozen_handout("rajoria", 2))
     term.grade(files, roster("namesakes-username"))
     assert term.mark(0, 5, 4) == {"15": "0", "17": "19", "16": "18"}
     assert "s9001" in term.pages()["17"] and "s9001" not in term.pages()["15"]
@@ -164,7 +165,7 @@ def test_a_second_attempt_does_not_get_the_first_one_s_mark(term):
         assert re.search("1 student: held back.*Download all the submissions again.*Cy", term.said)
     assert "2" not in term.pages()
 
-    assert term.grade(files | {CY: work("s9000", made_up.explores("2"))}) == {}
+    assert term.grade(files | {CY: work("s9000", explores("2"))}) == {}
     assert "handed in again" not in term.rows[CY]["note"] and "file has changed" in term.said
     assert term.type_in({CY: {"written": "4", "note": ""}}) == {"2": "18"}
 
@@ -182,8 +183,8 @@ def test_a_late_copy_inherits_nothing_from_a_classmate(term):
 def test_a_right_answer_that_needs_a_missing_module_is_held(term):
     ann, bo, bo_s_script, cy, cy_s_script = NAMES["canvas-helper"]
     bar = made_up.replace("range(1, 21)", "tqdm(range(1, 21))")
-    imports = made_up.starts_answer_with(2, "from not_installed import tqdm")
-    helped = made_up.starts_answer_with(2, "from helpers import tqdm")
+    imports = starts_answer_with(2, "from not_installed import tqdm")
+    helped = starts_answer_with(2, "from helpers import tqdm")
     files = {ann: work("10001", bar, imports), bo: work("10002", bar, helped)}
     files |= {
         cy: work("10003", bar, helped),
@@ -209,7 +210,7 @@ def visible(term):
 @pytest.mark.parametrize("worksheet", [roster("blind"), None], ids=["worksheet", "no worksheet"])
 def test_a_blind_marker_sees_no_id(term, worksheet):
     seven, five, eight = NAMES["blind"]
-    second_id = made_up.explores("STUDENT_ID = 'zq777'", "print('I am ZQ555')")
+    second_id = explores("STUDENT_ID = 'zq777'", "print('I am ZQ555')")
     files = {five: work("zq555", second_id), eight: work("zq555")}
     files[seven.replace("rajoria", "hw98765432_final")] = work("98765432")
     files[seven.replace("rajoria.ipynb", "98765432.py")] = "# The script of 98765432."
