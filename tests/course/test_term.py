@@ -221,3 +221,33 @@ def test_a_blind_marker_sees_no_id(term, worksheet):
     term.mark(5, "", 3, 4, roster=roster("blind"))
     assert term.totals("corrections.csv") == {"5": "19", "7": "17", "8": "18"}
     assert not re.search("(?i)zq555|zq777|98765432", visible(term))
+
+
+@pytest.mark.parametrize(
+    ("case", "totals", "commented"),
+    [
+        ("named", {"1": "16", "2": "19", "4": "20"}, {"3": "18"}),
+        ("blind", {"5": "16", "7": "18"}, {"8": "19"}),
+    ],
+)
+def test_a_folder_that_version_0_3_0_left_opens_whole(term, case, totals, commented):
+    with ZipFile(DATA / f"released-{case}.zip") as archive:
+        archive.extractall(term.folder)
+    before = table(term.folder / "gradebook.csv")
+    assert term.totals("import-marks-only.csv") == commented
+    assert (term.files / "sent-rajoria.json").exists()
+    worksheet = (term.folder / "roster.csv").read_text(encoding="utf-8")
+
+    assert term.grade(roster=worksheet) == totals and term.totals("corrections.csv") == commented
+    assert not (term.files / "import-marks-only.csv").exists()
+    assert "If anyone has handed in since" in term.said
+    changed = {"grader_record"} | ({"student_id", "file"} if case == "blind" else set())
+    for old, new in zip(before, term.rows.values(), strict=True):
+        assert {column for column in old if old[column] != new[column]} == changed
+    assert ("s900" in visible(term)) == (case == "named")
+
+    # The old record has each of these marks as sent, which no longer lets one be replaced.
+    first = next(iter(term.rows))
+    worksheet = re.sub(r'",,20', '",16.00,20', worksheet, count=1)
+    assert term.type_in({first: {"written": "6"}}, roster=worksheet).items() < totals.items()
+    assert "'16.00' there, 19 here" in term.said and "If anyone" not in term.said

@@ -101,14 +101,18 @@ def update(book: Gradebook, entries: list[Entry]) -> list[Row]:
 
 def note_resubmissions(book: Gradebook, roster: Roster) -> None:
     """A file's record keeps the date of the submission in the last worksheet that it met."""
+    is_unchecked = False
     for row in (row for row in book.rows if row[RECORD]):
         with_names_read([upload := Upload(row["file"])])
         senders = roster.named_by(upload) if upload.lms == "Moodle" else []
         if dates := {plain(person.submitted) for person in senders} - {""}:
-            record, date = recorded(row), _hash(min(dates))
-            if record.get("submitted") not in (None, "", date) and RESUBMITTED not in row["note"]:
+            before, date = recorded(row).get("submitted"), _hash(min(dates))
+            if before and before != date and RESUBMITTED not in row["note"]:
                 row["note"] = "; ".join(filter(None, [row["note"], RESUBMITTED]))
-            row[RECORD] = _record(record | {"submitted": date})
+            is_unchecked |= bool(row["written"] and not before)
+            row[RECORD] = _record(recorded(row) | {"submitted": date})
+    if is_unchecked:
+        print("If anyone has handed in since this download, download all the submissions again.")
 
 
 def _record(values: Row) -> str:
