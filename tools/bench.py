@@ -150,9 +150,8 @@ def compare_daily_orders() -> None:
         if abs(loop() / ours().value - 1) > 1e-8:
             sys.exit(f"{days} days: the two methods differ, so their times do not compare")
         slow, fast = seconds(loop, 3), seconds(ours, 3)
-        print(
-            f"| {days:,} | {slow * 1e3:.0f} | {fast * 1e3:.1f} | {slow / fast:.1f}× | {peak_megabytes(ours):.1f} |"
-        )
+        times = f"{slow * 1e3:.0f} | {fast * 1e3:.1f} | {slow / fast:.1f}×"
+        print(f"| {days:,} | {times} | {peak_megabytes(ours):.1f} |", flush=True)
 
     bulk = {"price_breaks": {150: 1.05}, "shelf_life": 7}
     everything = bulk | {"deterioration_rate": lambda age: 0.01 * age, "net_discount_rate": 0.001}
