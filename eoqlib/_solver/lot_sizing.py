@@ -167,7 +167,9 @@ def _facility_location(p: Problem, deadline: float) -> Flows | None:
     )
     most = np.maximum(most_needed, least[tier]) + (p.pack_size or 0)
     most = np.minimum(most, min(p.max_order, p.max_stock))
-    pack = p.pack_size or unit
+    # A pack that is finer than HiGHS's tolerance is left to the rounding at the end.
+    is_packed = (p.pack_size or 0) > 1e-7 * unit
+    pack = (is_packed and p.pack_size) or unit
 
     def matrix(rows: int, row: Any, column: Any, columns: int, entry: Any = 1.0) -> Any:
         entries, row, column = np.broadcast_arrays(entry, row, column)
@@ -213,9 +215,10 @@ def _facility_location(p: Problem, deadline: float) -> Flows | None:
     upper = np.concatenate(
         [np.ones(bought), most / pack * (1 + 1e-9), d, np.where(goes_on, np.inf, 0)]
     )
-    is_integer = np.repeat([1, bool(p.pack_size), 0], [bought, bought, 2 * pairs])
+    is_integer = np.repeat([1, is_packed, 0], [bought, bought, 2 * pairs])
     c, constraints = np.concatenate(costs) / scale, LinearConstraint(A, low, high)
     options = {"time_limit": max(deadline - time.monotonic(), 0), "mip_rel_gap": 1e-7}
+    options["presolve"] = bool(pack > 1e-3 * unit)  # with finer packs it can cut off the optimum
     found = milp(
         c, constraints=constraints, integrality=is_integer, bounds=Bounds(0, upper), options=options
     )
@@ -233,7 +236,7 @@ def _facility_location(p: Problem, deadline: float) -> Flows | None:
     needed = (sold + held)[opening] * whole[:bought]
     quantity = np.where(needed > 1e-9 * unit, np.maximum(needed, least[tier]), 0)
     if p.pack_size:
-        quantity = np.ceil(quantity / pack - 1e-6) * pack
+        quantity = np.ceil(quantity * (1 - 1e-9) / p.pack_size - 1e-6) * p.pack_size
     spoiled = held * (1 - p.survival[age])
     parts = (arrival, quantity), (arrival, needed), (period, held), (period, spoiled)
     totals = (np.bincount(t, part, minlength=len(demand)).astype(float) for t, part in parts)

@@ -42,7 +42,8 @@ class OrderPlan:
     orders : DataFrame
         A row for each order, with its ``order_date``, ``delivery_date``, ``quantity``, ``surplus``
         and ``cost``. The surplus is the part that is bought only to fill a pack, or to reach a
-        minimum or a price break. The cost is the order's bill, which is not discounted.
+        minimum or a price break, and is thrown away on arrival. The cost is the order's bill,
+        which is not discounted.
     stock : DataFrame
         A row for each period, with the units ``delivered``, ``sold`` and ``spoiled``, and the
         ``closing`` stock. The closing stock leaves out any surplus, and any initial stock that is
@@ -113,8 +114,8 @@ def plan_orders(
     max_stock : float, optional
         The most that may be on hand just after a delivery, including that delivery's surplus.
     initial_stock : float, default 0
-        The units on hand at the start, which are free and fresh. Like a surplus, any that the
-        plan does not use cost nothing to hold.
+        The units on hand at the start, which are free and fresh. The plan assumes that any
+        it does not use are thrown away at once, as a surplus is.
     delivery_days : iterable, optional
         The weekdays on which a delivery can arrive, such as ``["Mon", "Thu"]``, or the dates.
     lead_time : int, default 0
@@ -139,18 +140,20 @@ def plan_orders(
     Warns
     -----
     UserWarning
-        If the time runs out before the plan is proved to be the best.
+        If the time runs out before the plan is proved to be the best, if a price break is out of
+        reach, or if the plan wastes stock because ``unit_cost`` is 0.
 
     Examples
     --------
     >>> plan = eoqlib.plan_orders([90, 120, 80, 70], order_cost=500, holding_cost=2)
     >>> plan.value, plan.orders.quantity.tolist()
     (1380.0, [210.0, 150.0])
-    >>> plan = eoqlib.plan_orders([90, 120, 80, 70], order_cost=500, holding_cost=2, pack_size=100)
+    >>> costs = {"order_cost": 500, "holding_cost": 2, "unit_cost": 9}
+    >>> plan = eoqlib.plan_orders([90, 120, 80, 70], **costs, pack_size=100)
     >>> plan.orders[["delivery_date", "quantity", "surplus"]]
        delivery_date  quantity  surplus
-    0              0     300.0     90.0
-    1              2     200.0     50.0
+    0              0     100.0     10.0
+    1              1     300.0     30.0
     """
     deadline = time.monotonic() + POSITIVE("time_limit", time_limit)
     dates, given = _dated(demand)
@@ -201,6 +204,12 @@ def plan_orders(
             f"up to {gap:.2%} less. Raise time_limit, or plan fewer periods at a time"
         )
     t, surplus = np.flatnonzero(quantity), quantity - flows.needed
+    unused = problem.initial_stock - (flows.held[0] + problem.demand[0] - flows.needed[0])
+    if len(t) and not prices.any() and unused + surplus[t[:-1]].sum() > 1e-6 * quantity.sum():
+        warn(
+            "the plan throws stock away and orders more, which is free since unit_cost is 0. "
+            "Give a unit_cost"
+        )
     orders = {"order_date": dates[t - problem.lead_time], "delivery_date": dates[t]}
     numbers = {
         "quantity": quantity,
@@ -262,7 +271,8 @@ def _dated(demand: Any) -> tuple[pd.Index[Any], Any]:
         for i in np.flatnonzero(expected != dates)[:1]:
             raise ValueError(
                 f"demand has no entry {_when(expected[i])}, and its dates must be evenly spaced. "
-                "If a missing day sells nothing, use demand.asfreq('D', fill_value=0)"
+                "If nothing sells then, add it with a demand of 0. For days, "
+                "demand.asfreq('D', fill_value=0) does that"
             )
     return dates, demand
 
@@ -359,5 +369,7 @@ def _delivery_days(given: Any, dates: pd.Index[Any]) -> frozenset[int]:
         else:
             name = "delivery_days, unless they are weekdays such as 'Mon',"
             (label,) = _as_dates(name, pd.Index([str(day)]))
-            is_allowed |= dates.tz_localize(None) == label.tz_localize(None)
+            local, label = dates.tz_localize(None), label.tz_localize(None)
+            is_daily = local.normalize().is_unique  # then a date matches whatever its time is
+            is_allowed |= local.normalize() == label.normalize() if is_daily else local == label
     return frozenset(np.flatnonzero(is_allowed).tolist())

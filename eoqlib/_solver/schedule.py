@@ -60,7 +60,8 @@ def free_schedule(model: Model) -> Schedule:
 
     The Wagner–Whitin recursion finds the best schedule on a grid of dates, and a local search then
     moves the dates freely. The result is never worse than that of :func:`solve`, but it is not
-    proved to be the global optimum.
+    proved to be the global optimum. The first order is always at time 0, and there is a warning if
+    nothing sells then.
 
     Parameters
     ----------
@@ -98,15 +99,19 @@ def free_schedule(model: Model) -> Schedule:
         if model._full_last_cycle:
             k[-1] = 1
     gain = abs(value - equal.value) if equal else np.inf
-    if model._profile.mean_demand and len(lengths) > 1:
-        with np.errstate(all="ignore"):
-            lots = Plan.single(model, starts(lengths), lengths).lots(k)
-        if lots[0] <= 1e-9 * lots.sum():
-            warn(
-                "the first order is empty, but is paid for, because every schedule has an order at "
-                "time 0. To avoid that, count time from the first sale, or use plan_orders"
-            )
+    if _starts_idle(model):
+        warn(
+            "nothing sells at first, but every schedule has an order at time 0. A later first "
+            "order may cost less, so count time from the first sale, or use plan_orders"
+        )
     return Schedule(len(lengths), value, gain, _table(model, lengths, k))
+
+
+@np.errstate(all="ignore")
+def _starts_idle(model: Model) -> bool:
+    if not (model._profile.is_costly and model._profile.mean_demand):
+        return False
+    return Plan.single(model, np.zeros(1), np.array([model.horizon / 500])).lots(np.ones(1))[0] == 0
 
 
 def _equal_cycles(model: Model) -> tuple[Solution | None, int]:

@@ -219,7 +219,9 @@ def check_breaks(name: str, given: Any, unit_cost: float = math.inf) -> dict[flo
         raise TypeError(
             f"{name} must map break quantities to unit costs, as in {{100: 3.8}}, not {given!r}"
         )
-    quantity = Range("above 0, since unit_cost applies below the first break", POSITIVE.holds)
+    quantity = Range(
+        "a number above 0, since unit_cost applies below the first break", POSITIVE.holds
+    )
     pairs = sorted(
         (quantity(f"each lot in {name}", lot), NON_NEGATIVE(f"each cost in {name}", cost))
         for lot, cost in given.items()

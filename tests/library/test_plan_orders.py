@@ -193,8 +193,30 @@ def test_the_units_of_measure_do_not_matter(units, money):
     assert plan_orders(MILK * units, **costs, **terms).value == pytest.approx(400.02 * money)
 
 
+@pytest.mark.parametrize("sales", [1e3, 5e4, 1e6, 1e10])
+def test_tiny_packs_change_almost_nothing(sales):
+    demand = sales * np.random.default_rng(0).uniform(0.5, 1.5, 10)
+    costs = {"order_cost": 1.2 * sales, "holding_cost": 0.1, "unit_cost": 1}
+    loose, packed = plan_orders(demand, **costs), plan_orders(demand, **costs, pack_size=1)
+    assert packed.value == pytest.approx(loose.value, rel=1e-6, abs=2 * len(loose.orders))
+    assert (packed.orders.quantity % 1 == 0).all()
+    steady = plan_orders([sales] * 14, order_cost=1.2 * sales, holding_cost=0.1, pack_size=1)
+    assert steady.value == pytest.approx(6.2 * sales)
+
+
+def test_a_warning_if_stock_is_thrown_away_because_more_is_free():
+    with pytest.warns(UserWarning, match="Give a unit_cost"):
+        plan_orders([10] * 14, order_cost=12, holding_cost=0.1, initial_stock=140)
+
+
+def test_a_delivery_date_needs_no_time_of_day():
+    plan = plan_orders(MILK.shift(9, freq="h"), **COSTS, delivery_days=["2027-01-04"])
+    assert plan.orders.quantity.tolist() == [330]
+
+
 def test_free_units_are_not_bought_without_need():
-    plan = plan_orders([5, 0, 7, 0], order_cost=0, holding_cost=1, pack_size=2, max_order=99)
+    with pytest.warns(UserWarning, match="throws stock away"):
+        plan = plan_orders([5, 0, 7, 0], order_cost=0, holding_cost=1, pack_size=2, max_order=99)
     assert plan.orders[["quantity", "surplus"]].to_numpy().tolist() == [[6, 1], [8, 1]]
 
 

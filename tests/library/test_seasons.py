@@ -56,9 +56,10 @@ def test_a_failed_search_claims_no_more_than_it_knows():
         eoqlib.free_schedule(CLOSED.replace(min_order=51))
 
 
-def test_an_empty_first_order_is_pointed_out():
-    with pytest.warns(UserWarning, match="first order is empty"):
-        assert eoqlib.free_schedule(CLOSED.replace(demand=lambda t: 10 * (t >= 16))).n == 2
+@pytest.mark.parametrize("terms", [{}, {"min_order": 25, "shelf_life": None}, {"shortage_cost": 3}])
+def test_an_idle_start_is_pointed_out(terms):
+    with pytest.warns(UserWarning, match="nothing sells at first"):
+        eoqlib.free_schedule(CLOSED.replace(demand=lambda t: 10 * (t >= 16), **terms))
 
 
 def test_a_few_steps_in_demand_do_not_stall_the_search():

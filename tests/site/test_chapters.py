@@ -202,7 +202,8 @@ def own_sales(folder, text, **settings):
     (folder / "sales.csv").write_text(text, encoding="utf-8-sig")
     shop = {"order_cost": 1, "holding_cost": 9}  # so that each day has its own order
     for name, value in ({"file": "sales.csv", "shop": shop} | settings).items():
-        code = re.sub(rf"(?m)^{name} = .*", f"{name} = {value!r}", code)
+        code, count = re.subn(rf"(?m)^{name} = .*", f"{name} = {value!r}", code)
+        assert count == 1
     with contextlib.chdir(folder):
         exec(code, {})
     return pd.read_csv(folder / "orders.csv", parse_dates=["delivery_date"])
@@ -213,7 +214,10 @@ def own_sales(folder, text, **settings):
     ("row", "settings"),
     [
         ("{:%Y-%m-%d %H:%M},{}.25", {}),
-        ("{:%d/%m/%Y};{},25", {"date_format": "%d/%m/%Y", "decimal_comma": True}),
+        (
+            "{:%d/%m/%Y};{},25",
+            {"date_format": "%d/%m/%Y", "separator, decimal, thousands": (";", ",", ".")},
+        ),
     ],
 )
 def test_a_reader_s_sales_give_each_weekday_its_own_lot(tmp_path, days, row, settings):
@@ -231,11 +235,15 @@ def test_a_reader_s_sales_give_each_weekday_its_own_lot(tmp_path, days, row, set
     ("text", "settings", "words"),
     [
         ("date,litres\n01/02/2027,3", {}, "01/02/2027.*date_format"),
-        ("date;litres\n2027-02-01;3,5", {}, "3,5.*decimal_comma"),
-        ("date;litres\n2027-02-01;1.250", {"decimal_comma": True}, r"1\.250.*decimal_comma"),
-        ("date,litres\n2027-02-01,3\n2027-02-02,", {}, "2027-02-02.*that row"),
+        ("date;litres\n2027-02-01;1.250", {}, "separator"),
+        ('date,litres\n2027-02-01,"3,5"', {}, "3,5.*decimal"),
+        (
+            "date;litres\n2027-02-01;1.250",
+            {"separator, decimal, thousands": (";", ",", "")},
+            r"1\.250",
+        ),
+        ("date,litres\n2027-02-01,3\n2027-02-02,", {}, "2027-02-02 is not a number"),
         ("Day,Sold\n2027-02-01,3", {}, "headings.*Sold"),
-        ("date,litres\n2027-02-01,3", {}, "demand on Tue 2027-02-02"),
     ],
 )
 def test_a_reader_s_sales_are_never_misread(tmp_path, text, settings, words):
