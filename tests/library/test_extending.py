@@ -205,7 +205,8 @@ def test_every_public_name_has_a_numpydoc_docstring(name):
         assert {"Parameters", "Attributes"} & sections.keys()
     else:
         assert "Returns" in sections
-        described = re.findall(r"(?m)^(\w+) : ", sections.get("Parameters", ""))
+        entries = re.findall(r"(?m)^([\w, ]+) : ", sections.get("Parameters", ""))
+        described = re.findall(r"\w+", " ".join(entries))
         assert described == list(inspect.signature(thing).parameters)
 
 
