@@ -524,3 +524,24 @@ def test_a_blind_gradebook_of_format_1_keeps_its_marks_and_hides_its_ids(lms):
     lms.use("blind")
     rows = run(lms.folder, {file: notebook("zq5")}, *lms.options)
     assert lms.imported() == {"23": "18"} and "zq5" not in str(rows)
+
+
+def test_a_blind_marker_sees_no_id_that_is_known_in_the_class(lms):
+    def file(number, name):
+        return f"Participant_{number}_assignsubmission_file/{name}.ipynb"
+
+    files = {file(21, "RajoriaS9002"): notebook("s9002"), file(22, "hw1s9001"): notebook("s9001")}
+    files |= {file(19, "part 2"): notebook("student"), file(23, "with s9001"): notebook("2")}
+    files[file(19, "notes").replace("ipynb", "txt")] = "I asked S9002 about 2 orders."
+    lms.use("blind")
+    lms.rows = run(lms.folder, files, *lms.options)
+    lms.type_in({file(21, "Rajoria[ID]"): {"written": "5"}})
+    rows = run(lms.folder, files | {file(21, "RajoriaS9002"): "damaged"}, *lms.options)
+    page = (lms.files / "marking.html").read_text(encoding="utf-8")
+    assert not re.search("(?i)s900[12]", page + str(rows)) and "[ID] about 2 orders" in page
+    assert len(rows) == 5 and rows[file(21, "Rajoria[ID]")]["written"] == "5"
+
+
+def test_a_long_id_is_hidden_inside_a_word_but_not_inside_a_number():
+    shown = blind.hidden("hw10001final, 0.10001, 100012, ByJsmithV2", ["10001", "jsmith"])
+    assert shown == "hw[ID]final, 0.10001, 100012, By[ID]V2"

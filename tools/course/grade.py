@@ -9,7 +9,7 @@ from pathlib import Path
 from tools.course.classroom import Refused, blind, gradebook, merge, returns
 from tools.course.classroom.download import uploads
 from tools.course.classroom.entries import Entry, settle
-from tools.course.classroom.results import mark_all
+from tools.course.classroom.results import load, mark_all
 from tools.course.classroom.roster import Roster
 from tools.course.classroom.spreadsheet import as_text
 from tools.course.rules import every_version
@@ -60,14 +60,15 @@ def _grade(options: argparse.Namespace) -> None:
     if options.roster:
         column = options.column or source.name
         roster = Roster(Path(options.roster), column, source.total_marks, options.encoding, found)
-    results = mark_all(found, known, options.timeout, files / "saved")
+    saved = files / "saved"
+    results = mark_all(found, known, options.timeout, saved)
 
-    copy = files / "saved" / "gradebook.csv"
+    copy = saved / "gradebook.csv"
     book = gradebook.read(output, source, options.encoding, copy)  # only now: it may be just edited
     everyone = [Entry(x, r, r.student_id) for x, r in zip(found, results, strict=True)]
     if blind.is_blind(found, roster):
-        blind.hide(everyone)
-        merge.hide_ids(book)
+        seen = filter(None, map(load, saved.glob("*.json")))  # earlier attempts too
+        merge.hide_ids(book, blind.hide(everyone, seen))
     merge.correct(book, everyone)
     settle(everyone, roster)
     rows = merge.update(book, everyone)

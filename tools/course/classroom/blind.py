@@ -1,7 +1,7 @@
 """Under Moodle's blind marking, keep the IDs in the notebooks from the marker."""
 
 import re
-from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
@@ -20,19 +20,26 @@ def is_blind(uploads: list[Upload], roster: Roster | None) -> bool:
     return bool(is_one_name or (roster and roster.worksheet and listed == {""}))
 
 
+def _is_long(one: str) -> bool:
+    """Whether an ID is unlikely to be an ordinary word or number."""
+    return len(one) >= (5 if re.search(r"\d", one) else 6)
+
+
 def hidden(value: Any, ids: list[str]) -> Any:
     """A text, or all the texts in a list or a dict, with [ID] in place of each ID."""
     if isinstance(value, list):
         return [hidden(item, ids) for item in value]
-    if isinstance(value, dict):
+    if isinstance(value, dict):  # a key with a dot is an attachment's name
         return {
-            hidden(k, ids): x if k.startswith("image/") else hidden(x, ids)
+            hidden(k, ids) if "." in k else k: x if k.startswith("image/") else hidden(x, ids)
             for k, x in value.items()
         }
-    for one in filter(None, ids) if isinstance(value, str) else []:
-        # Neither the ID 42 in 3.42 and 420, nor the ID s1 in costs1.
-        before = r"(?<!\d)(?<!\d\.)" if one[0].isdigit() else r"(?<![^\W_])"
-        value = re.sub(rf"(?i){before}{re.escape(one)}(?!\.?\d|(?<=[a-z])[a-z])", "[ID]", value)
+    text = value.lower() if isinstance(value, str) else ""
+    for one in sorted((x for x in ids if x and x.lower() in text), key=len, reverse=True):
+        # Neither the ID 42 in 3.42 and 420, nor the short ID s1 in costs1.
+        start, end = ("", "") if _is_long(one) else (r"(?<![^\W_])", "|(?<=[a-z])[a-z]")
+        start = r"(?<!\d)(?<!\d\.)" if one[0].isdigit() else start
+        value = re.sub(rf"(?i){start}{re.escape(one)}(?!\.?\d{end})", "[ID]", value)
     return value
 
 
@@ -42,15 +49,20 @@ def hidden_in_name(file: str, ids: list[str]) -> str:
     return "".join(start) + hidden(rest, ids)
 
 
-def hide(entries: list[Entry]) -> None:
-    """Take each sender's IDs out of their results and their files' names."""
+def _ids(result: Result) -> list[str]:
+    others = [x.removeprefix(OTHER_ID) for x in result.notes if x.startswith(OTHER_ID)]
+    return [result.student_id, *others]
+
+
+def hide(entries: list[Entry], seen: Iterable[Result]) -> list[str]:
+    """Hide each sender's own IDs, and all the long ones that were ``seen``. Returns the latter."""
     note_duplicate_ids(entries)
-    by_sender: dict[str, list[str]] = defaultdict(list)
+    known = sorted({one for result in seen for one in _ids(result) if _is_long(one)})
+    own = [(entry.upload.sender, _ids(entry.result)) for entry in entries]
     for entry in entries:
-        others = [x.removeprefix(OTHER_ID) for x in entry.result.notes if x.startswith(OTHER_ID)]
-        by_sender[entry.upload.sender] += [entry.student_id, *others]
-    for entry in entries:
-        entry.upload.hidden_ids = ids = by_sender[entry.upload.sender]
+        ids = known + [one for sender, some in own if sender == entry.upload.sender for one in some]
+        entry.upload.hidden_ids = ids
         entry.upload.file, entry.student_id = hidden_in_name(entry.upload.file, ids), ""
         texts = hidden(asdict(entry.result), ids)
         entry.result = Result(**texts | {"student_id": "", "evidence": entry.result.evidence})
+    return known

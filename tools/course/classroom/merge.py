@@ -40,13 +40,13 @@ _FORMAT_1_NOTE = re.compile(
 )
 
 
-def hide_ids(book: Gradebook) -> None:
+def hide_ids(book: Gradebook, known: list[str]) -> None:
     """Under blind marking, take out any ID that an earlier run copied from a notebook."""
     for row in book.rows:
-        is_format_1 = not row[RECORD] and "_assignsubmission_" in row["file"]
+        ids, is_format_1 = known, not row[RECORD] and "_assignsubmission_" in row["file"]
         if is_format_1 or recorded(row).get("id") == _digest(row["student_id"]):
-            ids, row["student_id"] = [row["student_id"]], ""
-            row["file"], row["note"] = hidden_in_name(row["file"], ids), hidden(row["note"], ids)
+            ids, row["student_id"] = [*known, row["student_id"]], ""
+        row["file"], row["note"] = hidden_in_name(row["file"], ids), hidden(row["note"], ids)
 
 
 def correct(book: Gradebook, entries: list[Entry]) -> None:

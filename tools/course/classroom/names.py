@@ -41,7 +41,7 @@ class Upload:
     order: int = 0
     #: Blackboard joins the assignment's title and the user name. This is the two together.
     title_and_id: str = ""
-    #: Under blind marking, the IDs in its sender's notebooks.
+    #: Under blind marking, the IDs to hide in it.
     hidden_ids: list[str] = field(default_factory=list)
 
 

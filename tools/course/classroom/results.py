@@ -71,6 +71,10 @@ def _known(upload: Upload, path: Path) -> Result | None:
     if upload.problem:
         note = f"not graded: {upload.problem}"
         return Result(upload.file, notes=[note], warnings=[note])
+    return load(path, upload.file)
+
+
+def load(path: Path, file: str = "") -> Result | None:
     with contextlib.suppress(OSError, ValueError, TypeError):
-        return Result(**json.loads(path.read_bytes()) | {"file": upload.file})
+        return Result(**json.loads(path.read_bytes()) | {"file": file})
     return None
