@@ -545,3 +545,12 @@ def test_a_blind_marker_sees_no_id_that_is_known_in_the_class(lms):
 def test_a_long_id_is_hidden_inside_a_word_but_not_inside_a_number():
     shown = blind.hidden("hw10001final, 0.10001, 100012, ByJsmithV2", ["10001", "jsmith"])
     assert shown == "hw[ID]final, 0.10001, 100012, By[ID]V2"
+
+
+@pytest.mark.parametrize("column", ["total", "score", "q4"])
+def test_a_new_attempt_s_note_names_what_was_typed_over(lms, column):
+    lms.grade([JOSE], "plain")
+    lms.type_in({JOSE: {column: "1"}})
+    lms.rows = run(lms.folder, {JOSE: notebook("", 0)}, *lms.options)
+    assert lms.type_in({}) == {} and f"under {column} is still there" in lms.rows[JOSE]["note"]
+    assert lms.type_in({JOSE: {column: "", "note": ""}}) == {"2": "17"}

@@ -208,7 +208,9 @@ def _row(book: Gradebook, entry: Entry, old: Row | None) -> Row:
     record, own = recorded(old or {}), typed.get("note", "").split("; ")
     if record.get("file", entry.digest) != entry.digest:
         own = [part for part in own if part != RESUBMITTED]
-        reminders += [CHANGED] if typed.keys() - {"note"} else []
+        over = " and ".join(x for x in [*book.questions, "score", "total"] if x in typed)
+        still = f". What you typed under {over} is still there" * bool(over)
+        reminders += [CHANGED + still] if typed.keys() - {"note"} else []
         record.pop("submitted", None)
 
     row = dict.fromkeys(book.columns, "") | ours | typed
