@@ -554,3 +554,14 @@ def test_a_new_attempt_s_note_names_what_was_typed_over(lms, column):
     lms.rows = run(lms.folder, {JOSE: notebook("", 0)}, *lms.options)
     assert lms.type_in({}) == {} and f"under {column} is still there" in lms.rows[JOSE]["note"]
     assert lms.type_in({JOSE: {column: "", "note": ""}}) == {"2": "17"}
+
+
+def test_a_refused_run_leaves_nothing_old_to_upload(lms):
+    lms.grade([JOSE, TOM], text("worksheet-plain.csv").replace(",,20.00", ",3.00,20.00", 1))
+    returns = {"import.csv", "corrections.csv", "feedback.zip"}
+    assert returns <= {path.name for path in lms.files.iterdir()}
+    lms.use("junk\n")
+    with pytest.raises(SystemExit):
+        lms.type_in({})
+    assert not returns & {path.name for path in lms.files.iterdir()}
+    assert not list(lms.files.glob("feedback/*"))

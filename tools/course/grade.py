@@ -18,6 +18,9 @@ from tools.course.source import NAMES
 from tools.course.submission import SECONDS
 
 __all__ = ["as_text", "grade_all", "main", "submissions", "write"]
+#: Deleted first, so that a run that stops leaves none to upload. 0.3.0 wrote import-marks-only.csv.
+_RETURNS = ["import.csv", "import-marks-only.csv", "corrections.csv", "missing.csv"]
+_RETURNS += ["feedback.zip", "feedback/*.html"]
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -43,6 +46,8 @@ def _grade(options: argparse.Namespace) -> None:
     source, files = known[0].source, output.with_name(f"{output.stem}-files")
     if output.is_dir() or not os.access(output.resolve().parent, os.W_OK):
         raise Refused(f"--output must be a file in a folder that you can write to, not {output}")
+    for stale in [path for pattern in _RETURNS for path in files.glob(pattern)]:
+        stale.unlink()
     if not 0 < options.timeout < float("inf"):
         raise Refused(f"--timeout must be a number of seconds above 0, not {options.timeout}")
     roster_path = Path(options.roster or "").resolve()

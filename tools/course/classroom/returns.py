@@ -17,9 +17,6 @@ from tools.course.classroom.people import Person
 from tools.course.classroom.roster import Roster
 from tools.course.source import Source
 
-#: None may be left to be uploaded by mistake. Only version 0.3.0 wrote import-marks-only.csv.
-_EARLIER_RETURNS = ["import.csv", "import-marks-only.csv", "corrections.csv", "missing.csv"]
-_EARLIER_RETURNS += ["feedback.zip", "feedback/*.html"]
 _IN_GROUPS = (
     "It may be another course's list. Or this may be group work, which is not supported on {}: "
     "in each row, type the members' IDs under lms_id, with & between them."
@@ -48,8 +45,6 @@ def write(
 
     Each student on the roster is imported, or listed as missing, or named with a reason.
     """
-    for stale in [path for pattern in _EARLIER_RETURNS for path in folder.glob(pattern)]:
-        stale.unlink()
     students = by_student(marked, others, roster)
     misfits = [w.entry for w, *_ in students if w.entry and w.entry.doubt == FITS_NOBODY]
     is_wrong_list = len(misfits) > len(students) / 2  # and then we cannot tell who is missing
