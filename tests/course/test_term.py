@@ -88,7 +88,8 @@ def test_a_recorded_comment_is_left_alone(term):
     assert {row["Feedback comments"] for row in table(term.files / "import.csv")} == {"<p>Good</p>"}
     assert term.totals("corrections.csv") == {"3": "19"}
     assert "Feedback comments" not in table(term.files / "corrections.csv")[0]
-    assert "'Bo Ray (3)': 'no mark' there, 19 here" in term.said and "Good" in term.pages()["3"]
+    assert re.search("no mark for them.*Upload corrections.csv.*no comments.*Bo Ray", term.said)
+    assert "only if" not in term.said and "Good" in term.pages()["3"]
 
 
 def test_a_moderator_s_mark_is_named_and_never_imported_over(term):

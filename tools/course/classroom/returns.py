@@ -150,12 +150,16 @@ def _write_imports(folder: Path, roster: Roster, ready: list[Work]) -> list[Work
         if marks:
             imports.write(folder / name, roster, marks, words)
             print(f"Wrote {_count(marks, 'total')} to {folder / name}, under {roster.column!r}")
-    if corrections:
+    if differing := {p: x for p, x in corrections.items() if roster.mark_of(p)}:
         print("Upload corrections.csv only if the gradebook's marks should replace these:")
-    for person, total in corrections.items():
+    for person, total in differing.items():
         doubt = " (the worksheet rounds marks, so they may be the same)" * (person in agreeing)
-        there = roster.mark_of(person) or "no mark"
-        print(f"  {str(person)!r}: {there!r} there, {total:g} here{doubt}")
+        print(f"  {str(person)!r}: {roster.mark_of(person)!r} there, {total:g} here{doubt}")
+    _tell(
+        "Moodle has no mark for them, but may have a comment that import.csv would erase. Upload "
+        "corrections.csv to give them their marks. It carries no comments",
+        [person for person in corrections if person not in differing],
+    )
     locked = [person for person in new | corrections if person.is_locked]
     _tell("their grade is locked in Moodle, which will pass over their row", locked)
     return [works[p] for p in totals if p in agreeing or not roster.mark_of(p)]
