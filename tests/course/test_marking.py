@@ -201,7 +201,9 @@ def q4_runs(line):
 def test_marks_lost_to_a_missing_module_leave_no_score(habits):
     result = marked(*habits)
     assert result.marks == {} and result.warnings == result.notes[:1]
-    assert re.fullmatch("not graded: .*no module absent, .* only 12", result.notes[0])
+    assert re.fullmatch(
+        "not graded: .*no module absent. The checks that pass earn 12", result.notes[0]
+    )
 
 
 @pytest.mark.parametrize("slip", [replace("100 * (new", "(new"), q4_runs("typo"), to_markdown])

@@ -194,12 +194,15 @@ def test_a_right_answer_that_needs_a_missing_module_is_held(term):
     }
     term.grade(files, roster("canvas-helper"), column="Homework 1")
     assert term.type_in({file: {"written": "5"} for file in (ann, bo, cy)}) == {"502": "19"}
-    assert re.search("no module not_installed, without which it earns only 8.*Lee, Ann", term.said)
+    assert re.search("no module not_installed. The checks that pass earn 8.*Lee, Ann", term.said)
     assert re.search("no module helpers.*Fox, Cy", term.said)
 
     files[cy_s_script.replace("-1", "")] = files.pop(cy_s_script)
     totals = term.type_in({ann: {"score": "14"}}, files=files)
     assert totals == {"501": "19", "502": "19", "503": "19"}
+    page = (term.files / "feedback" / "for-lee-ann-501.html").read_text(encoding="utf-8")
+    assert "not graded" not in term.said + page + term.rows[ann]["note"]
+    assert "no module not_installed" in term.rows[ann]["note"]
 
 
 def visible(term):

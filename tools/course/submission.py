@@ -181,7 +181,7 @@ def _add_notes(notebook: Notebook, supervisor: Supervisor, result: Result) -> No
     modules = ", ".join(sorted(lacking.modules_needed(supervisor.steps, run.errors, lost)))
     if modules and not run.attempts:  # the solutions are missing on purpose
         score = sum(result.marks.values())
-        raise Ungraded(f"the grader has no module {modules}, without which it earns only {score:g}")
+        raise Ungraded(f"the grader has no module {modules}. The checks that pass earn {score:g}")
 
 
 def _missing(function: str, notebook: Notebook, supervisor: Supervisor) -> str:

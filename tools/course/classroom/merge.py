@@ -225,6 +225,7 @@ def _row(book: Gradebook, entry: Entry, old: Row | None) -> Row:
 
     notes = [entry.doubt, "" if "latest" in typed else entry.choice, *entry.notes]
     notes += [note for note in result.notes if not (note == NO_ID and entry.student_id)]
+    notes = [note.removeprefix("not graded: ") for note in notes] if row["score"] else notes
     notes += [f"{column} must be a number from 0 to {most[column]:g}" for column in wrong]
     if row["adjustment"] and number(row["adjustment"]) is None:
         notes.append("adjustment must be a number, such as -2")

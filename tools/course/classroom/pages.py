@@ -61,6 +61,5 @@ def marking(source: Source, marked: list[tuple[Entry, Row]], missing: list[Perso
 
 def feedback(source: Source, entry: Entry, row: Row) -> bytes:
     """It leaves out the gradebook's note, which is for the instructor and may concern others."""
-    refusals = [note for note in entry.result.notes if note.startswith("not graded")]
     is_sum = row["total"] and number(row["total"]) == number(total_of_marks(row))
-    return _render("feedback.html", source, entry=entry, row=row, refusals=refusals, is_sum=is_sum)
+    return _render("feedback.html", source, entry=entry, row=row, is_sum=is_sum)

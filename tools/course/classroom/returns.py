@@ -61,7 +61,8 @@ def write(
     told: dict[str, list[Work]] = defaultdict(list)
     for work in chosen:
         for warning in work.entry.result.warnings if work.entry else []:
-            told[warning].append(work)
+            if not (work.row["score"] and warning.startswith("not graded")):
+                told[warning].append(work)
         if TYPED_TOTAL in work.row["note"]:
             told[TYPED_TOTAL].append(work)
         if EARLIER in work.row["note"]:
