@@ -565,3 +565,10 @@ def test_a_refused_run_leaves_nothing_old_to_upload(lms):
         lms.type_in({})
     assert not returns & {path.name for path in lms.files.iterdir()}
     assert not list(lms.files.glob("feedback/*"))
+
+
+def test_a_fresh_download_is_not_followed_by_a_call_for_another(lms):
+    lms.grade([JOSE], "plain")
+    lms.use(handed_in_again(53))
+    run(lms.folder, {JOSE: notebook("", 0)}, *lms.options)
+    assert "If anyone" not in lms.capsys.readouterr().out

@@ -109,7 +109,7 @@ def note_resubmissions(book: Gradebook, roster: Roster) -> None:
             before, date = recorded(row).get("submitted"), _hash(min(dates))
             if before and before != date and RESUBMITTED not in row["note"]:
                 row["note"] = "; ".join(filter(None, [row["note"], RESUBMITTED]))
-            is_unchecked |= bool(row["written"] and not before)
+            is_unchecked |= bool(row["written"]) and not before and CHANGED not in row["note"]
             row[RECORD] = _record(recorded(row) | {"submitted": date})
     if is_unchecked:
         print("If anyone has handed in since this download, download all the submissions again.")
