@@ -168,6 +168,7 @@ def test_what_is_typed_survives_regrading(ran, tmp_path, encoding, separator):
     assert (b["score"], b["total"], b["comment"]) == ("14", "10", "'=1+1")
     assert b["note"] == (
         f"the total was typed, and does not follow the marks; see me; {merge.CHANGED}"
+        ". What you typed under total is still there"
     )
     assert (c["written"], c["total"], c["note"]) == (
         "7",
