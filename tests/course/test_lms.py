@@ -571,4 +571,4 @@ def test_a_fresh_download_is_not_followed_by_a_call_for_another(lms):
     lms.grade([JOSE], "plain")
     lms.use(handed_in_again(53))
     run(lms.folder, {JOSE: notebook("", 0)}, *lms.options)
-    assert "If anyone" not in lms.capsys.readouterr().out
+    assert "download all" not in lms.capsys.readouterr().out.lower()

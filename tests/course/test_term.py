@@ -244,7 +244,6 @@ def test_a_folder_that_version_0_3_0_left_opens_whole(term, case, totals, commen
 
     assert term.grade(roster=worksheet) == totals and term.totals("corrections.csv") == commented
     assert not (term.files / "import-marks-only.csv").exists()
-    assert "If anyone has handed in since" in term.said
     changed = {"grader_record"} | ({"student_id", "file"} if case == "blind" else set())
     for old, new in zip(before, term.rows.values(), strict=True):
         assert {column for column in old if old[column] != new[column]} == changed
@@ -254,4 +253,4 @@ def test_a_folder_that_version_0_3_0_left_opens_whole(term, case, totals, commen
     first = next(iter(term.rows))
     worksheet = re.sub(r'",,20', '",16.00,20', worksheet, count=1)
     assert term.type_in({first: {"written": "6"}}, roster=worksheet).items() < totals.items()
-    assert "'16.00' there, 19 here" in term.said and "If anyone" not in term.said
+    assert "'16.00' there, 19 here" in term.said

@@ -101,7 +101,6 @@ def update(book: Gradebook, entries: list[Entry]) -> list[Row]:
 
 def note_resubmissions(book: Gradebook, roster: Roster) -> None:
     """A file's record keeps the date of the submission in the last worksheet that it met."""
-    is_unchecked = False
     for row in (row for row in book.rows if row[RECORD]):
         with_names_read([upload := Upload(row["file"])])
         senders = roster.named_by(upload) if upload.lms == "Moodle" else []
@@ -109,10 +108,7 @@ def note_resubmissions(book: Gradebook, roster: Roster) -> None:
             before, date = recorded(row).get("submitted"), _hash(min(dates))
             if before and before != date and RESUBMITTED not in row["note"]:
                 row["note"] = "; ".join(filter(None, [row["note"], RESUBMITTED]))
-            is_unchecked |= bool(row["written"]) and not before and CHANGED not in row["note"]
             row[RECORD] = _record(recorded(row) | {"submitted": date})
-    if is_unchecked:
-        print("If anyone has handed in since this download, download all the submissions again.")
 
 
 def _record(values: Row) -> str:
