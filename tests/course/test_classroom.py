@@ -492,7 +492,7 @@ def test_ordinary_ids_are_left_alone():
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a Unix signal")
 def test_an_interrupted_run_of_the_real_grader_loses_nothing(tmp_path):
     handout, source = frozen_handout("rajoria", 2), load("rajoria")
-    count = 2 * results._workers() + 4  # so that some are still waiting when two are done
+    count = 20  # so that, even with eight workers, some are still waiting when two are done
     for i in range(count):
         (tmp_path / f"{i}.ipynb").write_bytes(made_up.answered(handout, source, f"s{i}"))
     command = [sys.executable, "-m", "tools.course.grade", "rajoria", tmp_path]

@@ -55,16 +55,12 @@ def _write_autograder(name: str, path: Path) -> None:
 
         files = [ROOT / "tools/__init__.py", *SOURCES.rglob(f"{name.replace('-', '_')}*.py")]
         for package in ("eoqlib", "tools/course"):
-            files += [
-                file for file in (ROOT / package).rglob("*") if file.suffix in (".py", ".csv")
-            ]
+            files += [x for x in (ROOT / package).rglob("*") if x.suffix in (".py", ".csv")]
         files = [file for file in files if "classroom" not in file.relative_to(ROOT).parts]
+        entry = gradescope.ENTRY.format(assignment=name)
         with ZipFile("otter.zip") as made, ZipFile("ours.zip", "w", ZIP_DEFLATED) as archive:
             for member in made.infolist():
-                entry, is_entry = (
-                    gradescope.ENTRY.format(assignment=name),
-                    member.filename == "run_otter.py",
-                )
+                is_entry = member.filename == "run_otter.py"
                 archive.writestr(member, entry if is_entry else made.read(member))
             for file in files:
                 archive.write(file, f"files/{file.relative_to(ROOT).as_posix()}")

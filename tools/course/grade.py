@@ -23,24 +23,6 @@ _RETURNS = ["import.csv", "import-marks-only.csv", "corrections.csv", "missing.c
 _RETURNS += ["feedback.zip", "feedback/*.html"]
 
 
-def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="python -m tools.course.grade", description=__doc__)
-    add = parser.add_argument
-    add("assignment", choices=NAMES)
-    add("folder", type=Path, help="the submissions: a zip file, or a folder and its subfolders")
-    add(
-        "--output",
-        type=Path,
-        default=Path("gradebook.csv"),
-        help="the gradebook to write or update",
-    )
-    add("--roster", help="a CSV list of the class, best as the LMS exports it")
-    add("--column", default="", help="part of this assignment's heading in the roster")
-    add("--encoding", default="", help="of a roster or gradebook that is not Unicode, as in cp1251")
-    add("--timeout", type=float, default=SECONDS, help="seconds for each notebook's checks")
-    return parser
-
-
 def _grade(options: argparse.Namespace) -> None:
     known, output = every_version(options.assignment), options.output
     source, files = known[0].source, output.with_name(f"{output.stem}-files")
@@ -90,7 +72,15 @@ def _grade(options: argparse.Namespace) -> None:
 
 
 def main(arguments: list[str] | None = None) -> None:
-    parser = _parser()
+    parser = argparse.ArgumentParser(prog="python -m tools.course.grade", description=__doc__)
+    add = parser.add_argument
+    add("assignment", choices=NAMES)
+    add("folder", type=Path, help="the submissions: a zip file, or a folder and its subfolders")
+    add("--output", type=Path, default="gradebook.csv", help="the gradebook to write or update")
+    add("--roster", help="a CSV list of the class, best as the LMS exports it")
+    add("--column", default="", help="part of this assignment's heading in the roster")
+    add("--encoding", default="", help="of a roster or gradebook that is not Unicode, as in cp1251")
+    add("--timeout", type=float, default=SECONDS, help="seconds for each notebook's checks")
     options = parser.parse_args(arguments)
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the terminal's encoding
         sys.stdout.reconfigure(errors="backslashreplace")

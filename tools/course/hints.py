@@ -47,7 +47,8 @@ def check(source: Source, name: str, call: str, seed: str) -> dict[str, Any]:
     question, p = source.questions[name], coursework.parameters(source.name, seed)
     worked, answers = source.solutions(), accepted(source, call, p, question.tolerance)
     right, allowed = answers[0]
-    slips = _mistaken(source, question.function, p) if question.terms else {}
+    mistakes = _slips(worked[question.function], p) if question.terms else {}
+    slips = {hint: worked | {question.function: slip} for hint, slip in mistakes.items()}
 
     def telling(results: dict[str, Any], right: list[float]) -> dict[str, list[float]]:
         numbers = {hint: x for hint, x in results.items() if not isinstance(x, str)}
@@ -84,12 +85,6 @@ def _is_quick(source: Source, function: str) -> bool:
     """Whether it needs no search, so that a student will not mind its being called often."""
     functions = list(source.arguments)
     return functions.index(function) < functions.index("best_policy")
-
-
-def _mistaken(source: Source, function: str, p: Parameters) -> dict[str, dict[str, Any]]:
-    """For each slip's hint, the worked solutions with that slip in their cost or profit."""
-    worked = source.solutions()
-    return {hint: worked | {function: slip} for hint, slip in _slips(worked[function], p).items()}
 
 
 def _short(numbers: list[float]) -> list[float]:

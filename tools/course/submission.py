@@ -155,9 +155,8 @@ def _add_notes(notebook: Notebook, supervisor: Supervisor, result: Result) -> No
     elif notebook.id_was_mended:
         notes.append("the ID was typed without proper quotation marks")
     for name, failed in failures.items():
-        notes += [
-            f"{name} failed {len(failed)} of {len(result.reasons[name])}: {x}" for x in failed[:1]
-        ]
+        if failed:
+            notes.append(f"{name} failed {len(failed)} of {len(result.reasons[name])}: {failed[0]}")
     notes += run.left_out.values()
     notes += list(errors.values())[:2] if lost else []
     if not result.written:

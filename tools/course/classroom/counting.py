@@ -41,10 +41,8 @@ def by_student(
 
     def add(row: Row, entry: Entry | None, people: list[Person], key: tuple[str, str]) -> None:
         is_settled = not roster or bool(people and not (entry and entry.doubt))
-        for person in people:
-            found[person].append(Work(row, entry, person, is_settled))
-        if not people:
-            found[key].append(Work(row, entry, None, is_settled))
+        for person in [*people] or [None]:
+            found[person or key].append(Work(row, entry, person, is_settled))
 
     for entry, row in marked:
         if entry.result.standing or row["latest"] != "no":  # not just a file beside a notebook

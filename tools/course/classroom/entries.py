@@ -55,10 +55,6 @@ class Entry:
         return " & ".join(person.key for person in self.people) or self.upload.lms_id
 
     @property
-    def is_late(self) -> bool:
-        return self.upload.late or any(person.late for person in self.people)
-
-    @property
     def digest(self) -> str:
         return hashlib.sha256(self.upload.data).hexdigest()[:8]
 
@@ -66,7 +62,7 @@ class Entry:
     def student(self) -> tuple[str, str]:
         keys = " & ".join(person.key for person in self.people)
         lms_id = keys or self.settled_as or self.upload.lms_id or self.upload.name
-        return student_key(lms_id, self.student_id, self.upload.sender or self.upload.file)
+        return student_key(lms_id, self.student_id, self.upload.sender)
 
 
 def student_key(lms_id: str, student_id: str, label: str) -> tuple[str, str]:

@@ -17,7 +17,6 @@ RECORD = "grader_record"
 SHIFTED = "its cells had shifted, so type yours again and then delete this note. They held"
 _LOOKS_LIKE_RECORD = re.compile(r"assignment:\S+ file:\w{8} ")
 WORKBOOKS = (".xlsx", ".xls", ".ods", ".numbers")
-_AFTER_NOTE = ["comment", "adjustment", "total", "name", "lms_id", "late", "latest"]
 
 Row = dict[str, str]
 
@@ -30,9 +29,7 @@ def added_up(row: Row, columns: list[str]) -> str:
 
 def total_of_marks(row: Row) -> str:
     """The total that a row's marks give, whatever is under ``total``."""
-    marks = added_up(
-        row, ["score", "written", "adjustment"] if row["adjustment"] else ["score", "written"]
-    )
+    marks = added_up(row, ["score", "written"] + ["adjustment"] * bool(row["adjustment"]))
     return "0" if marks.startswith("-") else marks
 
 
@@ -51,7 +48,8 @@ class Gradebook:
     @property
     def columns(self) -> list[str]:
         first = ["student_id", "file", "score", "out_of", *self.questions, "written", "note"]
-        return [*first, *_AFTER_NOTE, *self.extra, RECORD]
+        rest = ["comment", "adjustment", "total", "name", "lms_id", "late", "latest"]
+        return [*first, *rest, *self.extra, RECORD]
 
 
 def read(path: Path, source: Source, encoding: str, copy: Path) -> Gradebook:

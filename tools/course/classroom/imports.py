@@ -1,8 +1,9 @@
 """The files that take marks back to the LMS, in the roster's own layout."""
 
+from html import escape
 from pathlib import Path
 
-from tools.course.classroom import moodle, spreadsheet
+from tools.course.classroom import spreadsheet
 from tools.course.classroom.people import Person
 from tools.course.classroom.roster import DETAILS, Roster
 from tools.course.classroom.spreadsheet import as_text, is_formula
@@ -27,5 +28,6 @@ def write(
         # Moodle reads a decimal point in every language.
         row = {roster.header[i]: person.cells[i] for i in kept} | {roster.column: f"{total:g}"}
         cells = [as_text(x) if is_formula(x) and x != "-" else x for x in row.values()]
-        rows.append(cells + ([moodle.as_html(comments[person])] if at else []))
+        html = "<br>".join(escape(comments.get(person, "")).splitlines())
+        rows.append(cells + ([html and f"<p>{html}</p>"] if at else []))
     spreadsheet.save(path, spreadsheet.encoded(rows, for_excel=False))

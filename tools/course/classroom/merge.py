@@ -112,7 +112,7 @@ def note_resubmissions(book: Gradebook, roster: Roster) -> None:
 
 
 def _record(values: Row) -> str:
-    return " ".join(f"{key}:{value}" for key, value in values.items())
+    return " ".join(map(":".join, values.items()))
 
 
 def _digest(text: str) -> str:
@@ -225,23 +225,20 @@ def _row(book: Gradebook, entry: Entry, old: Row | None) -> Row:
     notes += [f"{column} must be a number from 0 to {most[column]:g}" for column in wrong]
     if row["adjustment"] and number(row["adjustment"]) is None:
         notes.append("adjustment must be a number, such as -2")
-    if "total" in typed:
-        notes.append(TYPED_TOTAL)
+    notes += [TYPED_TOTAL] * ("total" in typed)
+    sender = _hash(entry.upload.sender)
     if not row["adjustment"]:
-        for other in (other for other in book.rows if other is not old and other["adjustment"]):
-            if recorded(other).get("from") == _hash(entry.upload.sender):
+        for other in book.rows:
+            if other is not old and other["adjustment"] and recorded(other).get("from") == sender:
                 notes.append(f"their other file has the adjustment {other['adjustment']}")
     notes = [" ".join(note.replace(";", ",").split()) for note in notes if note]
-    ours |= {
-        "assignment": book.source.name,
-        "file": entry.digest,
-        "from": _hash(entry.upload.sender),
-    }
+    ours |= {"assignment": book.source.name, "file": entry.digest, "from": sender}
     ours["latest"] = _TYPED if "latest" in typed else entry.latest
     ours |= {"notes": ".".join(map(_note_digest, notes)), "id": _digest(result.student_id)}
     ours["lms"] = _TYPED if entry.settled_as else HELD if entry.doubt else _digest(entry.lms_id)
     ours["submitted"] = record.get("submitted", "")
     kept = old if old and not entry.doubt else row  # a run without the roster knows less
+    is_late = entry.upload.late or any(person.late for person in entry.people)
     return row | {
         "student_id": entry.student_id,
         "file": entry.upload.file,
@@ -250,7 +247,7 @@ def _row(book: Gradebook, entry: Entry, old: Row | None) -> Row:
         "note": "; ".join(dict.fromkeys(filter(None, [*notes, *own, *reminders]))),
         "name": entry.name or kept["name"],
         "lms_id": entry.lms_id,
-        "late": "yes" if entry.is_late else (old or row)["late"],
+        "late": "yes" if is_late else (old or row)["late"],
         RECORD: _record(ours),
     }
 

@@ -52,8 +52,8 @@ class Worksheet:
         # Before version 4.1, a group's file is there for each member, as "Team A-Ann Lee".
         starts = {letters(part) for name in names for part in (name, name.partition("-")[0])}
         after_status = range(with_state[0] + 1 if with_state else self.grade - 1, self.grade)
-        groups = [i for i in after_status if any(starts & spellings(row[i]) for row in sheet.rows)]
-        self.group = groups[0] if groups else None
+        groups = (i for i in after_status if any(starts & spellings(row[i]) for row in sheet.rows))
+        self.group = next(groups, None)
         self.status = next((i for i in with_state + filled if i != self.group), 1)
         self.changeable = min([*self.submitted, self.graded]) - 1  # or the maximum, without one
         said = Counter(row[self.changeable] for row in sheet.rows)
@@ -93,7 +93,3 @@ def submitted(owners: list[Person]) -> str:
 def spellings(group: str) -> set[str]:
     """A group's name as it may be in a file's name, where Moodle makes "A & B" into "A amp; B"."""
     return {letters(group), letters(escape(group, quote=False))} if group else set()
-
-
-def as_html(comment: str) -> str:
-    return f"<p>{'<br>'.join(escape(comment).splitlines())}</p>" if comment else ""

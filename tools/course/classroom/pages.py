@@ -23,19 +23,12 @@ _TEMPLATES = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
+_TEMPLATES.globals.update(rubric=RUBRIC, written_marks=WRITTEN_MARKS)
 _TEMPLATES.filters.update(markdown=rendering.markdown, output=rendering.output, file=rendering.file)
 
 
-def _render(template: str, source: Source, **values: Any) -> bytes:
-    shared = {
-        "title": source.cells[0].source.lstrip("# "),
-        "questions": source.questions,
-        "rubric": RUBRIC,
-        "written_marks": WRITTEN_MARKS,
-        "out_of": source.total_marks,
-    }
-    html = _TEMPLATES.get_template(template).render(shared | values)
-    return html.encode(errors="backslashreplace")
+def _render(template: str, **values: Any) -> bytes:
+    return _TEMPLATES.get_template(template).render(values).encode(errors="backslashreplace")
 
 
 def marking(source: Source, marked: list[tuple[Entry, Row]], missing: list[Person]) -> bytes:
@@ -49,17 +42,11 @@ def marking(source: Source, marked: list[tuple[Entry, Row]], missing: list[Perso
             if other.upload.sender == entry.upload.sender or other.student == entry.student
         ]
 
-    return _render(
-        "marking.html",
-        source,
-        prompt=source.prompt.partition("\n")[2],
-        model_answer=source.tagged("written"),
-        answers=[(entry, row, others(entry)) for entry, row in marked if row["latest"] != "no"],
-        missing=missing,
-    )
+    answers = [(entry, row, others(entry)) for entry, row in marked if row["latest"] != "no"]
+    return _render("marking.html", source=source, answers=answers, missing=missing)
 
 
 def feedback(source: Source, entry: Entry, row: Row) -> bytes:
     """It leaves out the gradebook's note, which is for the instructor and may concern others."""
     is_sum = row["total"] and number(row["total"]) == number(total_of_marks(row))
-    return _render("feedback.html", source, entry=entry, row=row, is_sum=is_sum)
+    return _render("feedback.html", source=source, entry=entry, row=row, is_sum=is_sum)

@@ -21,7 +21,9 @@ from tools.course.submission import Result, mark
 def mark_all(
     uploads: list[Upload], known: list[Rules], seconds: float, saved: Path
 ) -> list[Result]:
-    grader = _fingerprint(known, seconds)
+    # Everything besides the notebook that a result depends on.
+    code = [path for part in ("eoqlib", "tools/course") for path in (ROOT / part).rglob("*.py")]
+    grader = fingerprint(str(seconds), *(x.source.text for x in known), *sorted(code)).encode()
     modules = [scripts_beside(upload, uploads) for upload in uploads]
     paths = []
     for upload, scripts in zip(uploads, modules, strict=True):
@@ -38,8 +40,8 @@ def mark_all(
         save(paths[i], json.dumps(asdict(result)).encode())
         return result
 
-    INTERRUPTED.clear()
-    with ThreadPoolExecutor(_workers()) as pool:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    with ThreadPoolExecutor(min(cores or 1, 8)) as pool:
         try:
             jobs = [pool.submit(mark_one, i) for i in waiting]
             for done, job in enumerate(as_completed(jobs), start=1):
@@ -51,19 +53,6 @@ def mark_all(
             pool.shutdown(cancel_futures=True)
             INTERRUPTED.clear()
     return [result for result in results if result]
-
-
-def _workers() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, 8)
-
-
-def _fingerprint(known: list[Rules], seconds: float) -> bytes:
-    """Everything besides the notebook that a result depends on."""
-    code = [path for part in ("eoqlib", "tools/course") for path in (ROOT / part).rglob("*.py")]
-    return fingerprint(
-        str(seconds), *(rules.source.text for rules in known), *sorted(code)
-    ).encode()
 
 
 def _known(upload: Upload, path: Path) -> Result | None:

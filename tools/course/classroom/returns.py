@@ -13,7 +13,6 @@ from tools.course.classroom.counting import UNSETTLED, Work, by_student, counted
 from tools.course.classroom.entries import FITS_NOBODY, Entry
 from tools.course.classroom.gradebook import Row
 from tools.course.classroom.merge import EARLIER, TYPED_TOTAL
-from tools.course.classroom.people import Person
 from tools.course.classroom.roster import Roster
 from tools.course.source import Source
 
@@ -83,7 +82,12 @@ def write(
         print(f"The names of {len(misfits)} of the files fit nobody in {roster.path}.", end=" ")
         print(_MISFITS[misfits[0].upload.lms])
     else:
-        _write_missing(folder, roster, missing, are_unsettled=None in present)
+        lines = [["name", "id", "status"], *([p.name, p.key, p.status] for p in missing)]
+        safe = [map(spreadsheet.as_text, x if roster.worksheet else x[:2]) for x in lines]
+        spreadsheet.save(folder / "missing.csv", spreadsheet.encoded(safe))
+        if missing:
+            but = " Work that is not settled may be theirs." * (None in present)
+            print(f"Nothing was found from {_count(missing, 'student')}: see missing.csv.{but}")
     returned = _write_imports(folder, roster, ready)
     if roster.worksheet:
         _write_feedback_zip(folder, roster, returned, feedback)
@@ -98,7 +102,7 @@ def _tell(what: str, students: Sequence[object]) -> None:
 
 
 def _count(things: Sized, noun: str) -> str:
-    return f"{len(things)} {noun}{'' if len(things) == 1 else 's'}"
+    return f"{len(things)} {noun}{'s' * (len(things) != 1)}"
 
 
 def _write_feedback(folder: Path, source: Source, works: list[Work]) -> dict[str, bytes]:
@@ -120,17 +124,6 @@ def _file_name(entry: Entry) -> str:
     words = f"{entry.name} {entry.lms_id or entry.student_id}".strip() or entry.upload.file
     letters = unicodedata.normalize("NFKD", words).encode("ascii", "ignore").decode().lower()
     return "-".join(["for", *re.findall(r"[a-z0-9]+", letters)])[:80]
-
-
-def _write_missing(
-    folder: Path, roster: Roster, missing: list[Person], are_unsettled: bool
-) -> None:
-    lines = [["name", "id", "status"], *([p.name, p.key, p.status] for p in missing)]
-    safe = [map(spreadsheet.as_text, line if roster.worksheet else line[:2]) for line in lines]
-    spreadsheet.save(folder / "missing.csv", spreadsheet.encoded(safe))
-    if missing:
-        but = " Work that is not settled may be theirs." if are_unsettled else ""
-        print(f"Nothing was found from {_count(missing, 'student')}: see missing.csv.{but}")
 
 
 def _write_imports(folder: Path, roster: Roster, ready: list[Work]) -> list[Work]:

@@ -9,11 +9,8 @@ from tools.course.classroom.names import Upload
 from tools.course.classroom.people import Person, letters, same
 from tools.course.classroom.spreadsheet import Sheet, from_text, number, plain
 
-#: For each LMS: headings that only its list has, and the one that holds the ID in its file names.
-_KINDS = {
-    "Canvas": ({"id", "section"}, "id"),
-    "Blackboard": ({"username", "lastname", "firstname", "studentid"}, "username"),
-}
+#: The heading that holds the ID in each LMS's file names.
+_KEYS = {"Canvas": "id", "Blackboard": "username"}
 _IDS = {"id", "studentid", "studentnumber", "studentno", "idnumber", "sisuserid", "sisloginid"}
 _IDS |= {"username", "userid", "login", "email", "emailaddress", "identifier", "integrationid"}
 _WHOLE_NAMES = ["student", "fullname", "name", "studentname"]
@@ -69,7 +66,7 @@ class Roster:
         ]
         cells = {heading: from_text(cell) for heading, cell in zip(self.headings, row, strict=True)}
         ids = [cells[heading] for heading in self.headings if heading in _IDS and cells[heading]]
-        key = cells[_KINDS[self.kind][1]] if self.kind else "".join(ids[:1])
+        key = cells[_KEYS[self.kind]] if self.kind else "".join(ids[:1])
         ids += [email.partition("@")[0] for email in ids if "@" in email]
         whole = [cells[heading] for heading in _WHOLE_NAMES if cells.get(heading)]
         name = " ".join(whole[:1] or [cells[part] for part in _PART_NAMES if cells.get(part)])
@@ -170,6 +167,6 @@ def _kind(path: Path, sheet: Sheet) -> str:
         )
     if "username" in headings and any("[Total Pts:" in heading for heading in sheet.header):
         return "Blackboard"
-    has_canvas_names = "student" in headings or "sisuserid" in headings or "sisloginid" in headings
-    kinds = [kind for kind, (own, _) in _KINDS.items() if own <= headings]
-    return next((kind for kind in kinds if kind != "Canvas" or has_canvas_names), "")
+    if {"id", "section"} <= headings and headings & {"student", "sisuserid", "sisloginid"}:
+        return "Canvas"
+    return "Blackboard" if {"username", "lastname", "firstname", "studentid"} <= headings else ""

@@ -74,7 +74,7 @@ def _decoded(path: Path, encoding: str) -> str:
     try:
         return data.decode(marked).replace("\0", "")
     except UnicodeDecodeError as error:
-        is_mostly_unicode = marked != "utf-8" or not data.decode(errors="ignore").isascii()
+        is_mostly_unicode = not data.decode(errors="ignore").isascii()
         if marked != "utf-8" or (is_mostly_unicode and not encoding):
             line = error.object[: error.start].count(b"\n") + 1
             raise Refused(

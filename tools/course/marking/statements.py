@@ -55,11 +55,8 @@ class Statement:
                     yield name
 
     def assigns(self, name: str) -> bool:
-        if not isinstance(self.node, ast.Assign):
-            return False
-        return any(
-            isinstance(target, ast.Name) and target.id == name for target in self.node.targets
-        )
+        targets = self.node.targets if isinstance(self.node, ast.Assign) else []
+        return any(isinstance(x, ast.Name) and x.id == name for x in targets)
 
 
 def statements(cell: int, source: str) -> Iterator[Statement]:
