@@ -15,7 +15,7 @@ from habits import frozen_handout
 
 from tools import ROOT
 from tools.course import grade, made_up
-from tools.course.classroom import Refused, download, merge, results
+from tools.course.classroom import Refused, download, merge
 from tools.course.classroom.roster import Roster
 from tools.course.source import load
 

@@ -41,7 +41,7 @@ def by_student(
 
     def add(row: Row, entry: Entry | None, people: list[Person], key: tuple[str, str]) -> None:
         is_settled = not roster or bool(people and not (entry and entry.doubt))
-        for person in [*people] or [None]:
+        for person in people or (None,):
             found[person or key].append(Work(row, entry, person, is_settled))
 
     for entry, row in marked:
