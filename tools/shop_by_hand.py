@@ -98,13 +98,13 @@ def _rented(start: float, T: float, x: float) -> float:
 
 #: Custom's keywords for each case, and the reader's own cost of a cycle.
 CASES: dict[str, tuple[dict[str, Any], Cycle]] = {
-    "a price and credit": (
+    "a price and trade credit": (
         {"price": 9, "credit_period": 0.25, "interest_earned": 0.1, "interest_charged": 0.15},
         _credit,
     ),
     "a price break and a shelf life": ({"price_breaks": {BULK: 3.8}, "shelf_life": 0.8}, _bulk),
     "production": ({"production_rate": 400}, _production),
-    "a rented store": ({"own_capacity": 80, "rented_holding_cost": 2.5}, _rented),
+    "a rented warehouse": ({"own_capacity": 80, "rented_holding_cost": 2.5}, _rented),
 }
 
 
