@@ -6,6 +6,7 @@ import pytest
 
 import eoqlib
 from eoqlib import coursework
+from tools import ROOT
 from tools.course.source import NAMES, solutions
 
 every_assignment = pytest.mark.parametrize("name", NAMES)
@@ -20,8 +21,8 @@ def test_an_id_is_read_without_case_spaces_or_unicode_form():
             coursework.parameters("rajoria", bad)
 
 
-def test_released_parameters_never_change(request):
-    released = json.loads((request.path.parent / "data/parameters.json").read_bytes())
+def test_released_parameters_never_change():
+    released = json.loads((ROOT / "tests/data/parameters.json").read_bytes())
     assert sorted(released) == NAMES
     for name, students in released.items():
         assert {s: vars(coursework.parameters(name, s)) for s in students} == students
