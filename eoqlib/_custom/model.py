@@ -1,7 +1,6 @@
 """Any model of this family, from its assumptions."""
 
 from collections.abc import Mapping
-from copy import copy
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -14,7 +13,15 @@ from eoqlib._custom.lower_bound import lower_bound
 from eoqlib._custom.sampling import SampledFunctions
 from eoqlib._custom.terms import accept_terms
 from eoqlib._numerics import Array, Values
-from eoqlib.models._contract import VIOLATIONS, Constraints, Flows, Lots, Profile, SteadyState
+from eoqlib.models._contract import (
+    VIOLATIONS,
+    Constraints,
+    Flows,
+    Lots,
+    Profile,
+    SteadyState,
+    with_cached,
+)
 from eoqlib.models._cycles import Cycles
 from eoqlib.models._parameters import record
 from eoqlib.models._plan import blocks
@@ -184,9 +191,7 @@ class Custom(Keywords):
         def up_to(length: float) -> Custom:
             self._first_sampled.refuse_if_changed()
             sampled = SampledFunctions(self._functions, length, self.fresh_time, self._terms)
-            other = copy(self)
-            vars(other).update(vars(self), _sampled=sampled)
-            return other
+            return with_cached(self, _sampled=sampled)
 
         def max_revenue_rate(length: float) -> float:
             sale = max_revenue_per_sale(self)  # the factor of 4 allows for stock-dependent demand

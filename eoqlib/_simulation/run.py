@@ -204,12 +204,9 @@ def _greatest_age(r: Rules, delivery: Array, empty: Array) -> Array:
     age, life = empty - delivery, r.constraints.shelf_life or np.inf
     expiry, size = np.minimum(delivery + life, empty), np.array(r.usual_demand * age.max())
     none = np.zeros((1, len(age)))
-    late = integrate(lambda t, _: [r.unmet(t)], (expiry, empty), none, size, r.breakpoints)[
-        0, :, -1
-    ]
-    return np.where(
-        late > TOLERANCE * r.usual_demand * min(life, age.max()) / 2, age, np.minimum(age, life)
-    )
+    path = integrate(lambda t, _: [r.unmet(t)], (expiry, empty), none, size, r.breakpoints)
+    negligible = TOLERANCE * r.usual_demand * min(life, age.max()) / 2
+    return np.where(path[0, :, -1] > negligible, age, np.minimum(age, life))
 
 
 def _refuse(constraints: Constraints, name: str, found: Array) -> None:

@@ -75,7 +75,7 @@ def branch_and_bound(model: Model, count: int, k: float | None) -> tuple[Best, l
             raise
     # A subclass has changed something that the library's bound rests on.
     no_bound = np.full(longest.shape, -np.inf)
-    if model._profile.is_costly:
+    if model._profile.is_dated:
         return _search_small_n(model, no_bound, k)
     return _Search(model, no_bound, k).run()
 

@@ -1,7 +1,8 @@
 """Dynamic lot sizing, as a mixed-integer linear programme in the facility-location form.
 
 HiGHS either proves its plan optimal, or stops at the time limit and reports the gap. A problem with
-no constraint, discount or opening stock is solved exactly by the Wagner-Whitin recursion instead.
+no shelf life, limit on quantities, price break or initial stock, and with a constant rate of
+deterioration, is solved exactly by the Wagner-Whitin recursion instead.
 ``plan_orders`` checks the input and tabulates the result.
 """
 
@@ -53,7 +54,7 @@ class Problem:
         return np.array([t for t in periods if t in days], dtype=int)
 
 
-class Flows(NamedTuple):
+class Quantities(NamedTuple):
     """A plan, with an entry for each period."""
 
     #: The quantity delivered, and the part of it that is sold or deteriorates.
@@ -66,7 +67,7 @@ class Flows(NamedTuple):
     bound: float = np.inf
 
 
-def optimise(p: Problem, deadline: float) -> Flows | None:
+def optimise(p: Problem, deadline: float) -> Quantities | None:
     """Return the best plan, or None if there is none. Raise TimeoutError if that is not known."""
     limits = p.shelf_life, p.min_order, p.pack_size, p.initial_stock, len(p.breaks) > 1
     is_plain = not any(limits) and p.max_order == p.max_stock == np.inf
@@ -104,7 +105,7 @@ def explain_infeasibility(p: Problem, deadline: float) -> tuple[int, list[str]]:
 
 
 @np.errstate(over="ignore")  # a delivery that would overflow is simply never the cheapest
-def _wagner_whitin(p: Problem) -> Flows | None:
+def _wagner_whitin(p: Problem) -> Quantities | None:
     n, survives = len(p.demand), p.survival[0]
     # For the plans whose last delivery is in each period: the cost so far, and that of a unit now.
     total, unit = np.full(n, np.inf), p.prices[0].copy()
@@ -126,10 +127,10 @@ def _wagner_whitin(p: Problem) -> Flows | None:
         stock = held[t] + p.demand[t]
         if t == start:
             needed[t], stock, start = stock, 0.0, -1
-    return Flows(needed, needed, held, held * (1 - survives))
+    return Quantities(needed, needed, held, held * (1 - survives))
 
 
-def _facility_location(p: Problem, deadline: float) -> Flows | None:
+def _facility_location(p: Problem, deadline: float) -> Quantities | None:
     """Solve the MILP, in which a *facility* is one price tier of one possible delivery.
 
     A *pair* is a facility and a period that it can serve. Each facility has a binary variable and a
@@ -142,12 +143,12 @@ def _facility_location(p: Problem, deadline: float) -> Flows | None:
     least = np.maximum(p.breaks, p.min_order)
     periods, tiers = p.delivery_periods[p.delivery_periods < n], np.arange(len(least))
     tier, arrival = (part.ravel() for part in np.meshgrid(tiers, periods))
-    bought = len(arrival)  # the initial stock and the pool come after these facilities
+    n_orders = len(arrival)  # the initial stock and the pool come after these facilities
 
     alive = np.append(1, p.survival.cumprod())[: min(p.shelf_life or n, n)]
     life = int((alive > 1e-6).sum())
-    has_pool = life == n and alive[-1] == 1 and life * bought > _ENOUGH_PAIRS
-    reach = max(_ENOUGH_PAIRS // bought, 16) if has_pool else life
+    has_pool = life == n and alive[-1] == 1 and life * n_orders > _ENOUGH_PAIRS
+    reach = max(_ENOUGH_PAIRS // n_orders, 16) if has_pool else life
     first = np.append(arrival, [0, 0])
     spans = np.append(np.minimum(reach, n - arrival), [life, n * has_pool])
     if spans.sum() > _MAX_PAIRS:
@@ -175,27 +176,32 @@ def _facility_location(p: Problem, deadline: float) -> Flows | None:
         entries, row, column = np.broadcast_arrays(entry, row, column)
         return sparse.csr_array((entries, (row, column)), shape=(rows, columns), dtype=float)
 
-    pairs, every, d = len(pair), np.arange(bought), demand[period] / unit
-    own, opening = pair[facility < bought], start[:bought]
+    pairs, every, d = len(pair), np.arange(n_orders), demand[period] / unit
+    own, opening = pair[facility < n_orders], start[:n_orders]
     by_period, on_hand = matrix(n, period, pair, pairs), sparse.eye_array(pairs, format="csr")
     carried = matrix(pairs, following, pair[goes_on], pairs, p.survival[age[goes_on]])
-    delivered = matrix(pairs, opening, every, bought, pack / unit)
-    is_opening = np.isin(pair, start[: bought + 1])
-    supply = np.where(pair == start[bought], p.initial_stock / unit, 0)
-    is_open, packs = matrix(n, arrival, every, bought), sparse.eye_array(bought) * (pack / unit)
-    if_open = matrix(len(own), own, facility[own], bought, d[own])
+    delivered = matrix(pairs, opening, every, n_orders, pack / unit)
+    is_opening = np.isin(pair, start[: n_orders + 1])
+    supply = np.where(pair == start[n_orders], p.initial_stock / unit, 0)
+    is_open, packs = matrix(n, arrival, every, n_orders), sparse.eye_array(n_orders) * (pack / unit)
+    if_open = matrix(len(own), own, facility[own], n_orders, d[own])
     # Each row: its blocks for (is open, packs, sold, held), and its lower and upper bounds.
     rows: list[tuple[list[Any], Any, Any]] = [
+        # Demand is met in every period.
         ([None, None, by_period, None], demand[:n] / unit, demand[:n] / unit),
+        # Inventory balance: the units sold and held were delivered, or were carried over.
         ([None, -delivered, on_hand, on_hand - carried], np.where(is_opening, -np.inf, 0), supply),
+        # Only an open facility can sell.
         ([-if_open, None, on_hand[own], None], -np.inf, 0),
+        # An open facility's quantity is between its least and its most, and a closed one's is 0.
         ([-sparse.diags_array(least[tier] / unit), packs, None, None], 0, np.inf),
         ([-sparse.diags_array(most / unit), packs, None, None], -np.inf, 0),
+        # At most one price tier is open in each period.
         ([is_open, None, None, None], 0, 1),
     ]
     if p.max_stock < np.inf:  # the initial stock may exceed it, until the first delivery
         excess = max(p.initial_stock - p.max_stock, 0) / unit
-        initial = matrix(n, [0], start[bought], pairs)
+        initial = matrix(n, [0], start[n_orders], pairs)
         blocks = [is_open * excess, by_period @ delivered, initial, by_period @ carried + initial]
         rows.append((blocks, -np.inf, p.max_stock / unit + excess))
     A = sparse.block_array([blocks for blocks, _, _ in rows], format="csr")
@@ -213,9 +219,9 @@ def _facility_location(p: Problem, deadline: float) -> Flows | None:
     )
     scale = (np.concatenate(costs).max() or 1) / 1000
     upper = np.concatenate(
-        [np.ones(bought), most / pack * (1 + 1e-9), d, np.where(goes_on, np.inf, 0)]
+        [np.ones(n_orders), most / pack * (1 + 1e-9), d, np.where(goes_on, np.inf, 0)]
     )
-    is_integer = np.repeat([1, is_packed, 0], [bought, bought, 2 * pairs])
+    is_integer = np.repeat([1, is_packed, 0], [n_orders, n_orders, 2 * pairs])
     c, constraints = np.concatenate(costs) / scale, LinearConstraint(A, low, high)
     options = {"time_limit": max(deadline - time.monotonic(), 0), "mip_rel_gap": 1e-7}
     options["presolve"] = bool(pack > 1e-3 * unit)  # with finer packs it can cut off the optimum
@@ -230,14 +236,14 @@ def _facility_location(p: Problem, deadline: float) -> Flows | None:
     whole = found.x.round()
     fixed = Bounds(np.where(is_integer, whole, 0), np.where(is_integer, whole, upper))
     exact = milp(c, constraints=constraints, bounds=fixed)
-    sold, held = (exact if exact.success else found).x[2 * bought :].clip(0).reshape(2, -1) * unit
+    sold, held = (exact if exact.success else found).x[2 * n_orders :].clip(0).reshape(2, -1) * unit
 
     # Where units cost nothing, HiGHS may buy any number of them. Buy the fewest that will do.
-    needed = (sold + held)[opening] * whole[:bought]
+    needed = (sold + held)[opening] * whole[:n_orders]
     quantity = np.where(needed > 1e-9 * unit, np.maximum(needed, least[tier]), 0)
     if p.pack_size:
         quantity = np.ceil(quantity * (1 - 1e-9) / p.pack_size - 1e-6) * p.pack_size
     spoiled = held * (1 - p.survival[age])
     parts = (arrival, quantity), (arrival, needed), (period, held), (period, spoiled)
     totals = (np.bincount(t, part, minlength=len(demand)).astype(float) for t, part in parts)
-    return Flows._make([*totals, np.inf if found.success else found.mip_dual_bound * scale])
+    return Quantities._make([*totals, np.inf if found.success else found.mip_dual_bound * scale])

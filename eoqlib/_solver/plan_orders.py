@@ -19,7 +19,8 @@ from scipy.integrate import quad
 
 from eoqlib._messages import warn
 from eoqlib._numerics import Array
-from eoqlib._solver.lot_sizing import Flows, Problem, explain_infeasibility, optimise
+from eoqlib._solver.lot_sizing import Problem, Quantities, explain_infeasibility, optimise
+from eoqlib.models._contract import TOLERANCE
 from eoqlib.models._parameters import ANY, NON_NEGATIVE, POSITIVE, Range, check_breaks
 
 MAX_PERIODS = 5000
@@ -95,9 +96,12 @@ def plan_orders(
     demand : list or Series
         The demand in each of up to 5,000 periods. A Series must have evenly spaced dates. With a
         list, the dates are 0, 1, 2 and so on.
-    order_cost, holding_cost, unit_cost : float, or one for each period
-        The cost A of an order, the cost h of holding a unit for a period, and the price p of a
-        unit, which is 0 by default.
+    order_cost : float, or one for each period
+        The cost of an order, A.
+    holding_cost : float, or one for each period
+        The cost of holding a unit for a period, h.
+    unit_cost : float, or one for each period, default 0
+        The price of a unit, p.
     price_breaks : mapping, optional
         All-units quantity discounts, as {break quantity: unit cost}.
     net_discount_rate : float, default 0
@@ -107,8 +111,10 @@ def plan_orders(
         not kept once less than a millionth of it survives.
     shelf_life : int, optional
         The number of periods in which a delivery can be sold, its own included.
-    min_order, max_order : float, optional
-        The least and the greatest quantity of an order.
+    min_order : float, optional
+        The minimum order quantity.
+    max_order : float, optional
+        The maximum order quantity.
     pack_size : float, optional
         Every quantity is a multiple of this.
     max_stock : float, optional
@@ -189,22 +195,20 @@ def plan_orders(
     for name in ("max_order", "max_stock"):
         if problem.breaks[-1] > getattr(problem, name):
             warn(f"a break in price_breaks has no effect, because {name} puts it out of reach")
-    flows = _solved(problem, dates, deadline)
+    best = _solved(problem, dates, deadline)
 
-    quantity = flows.quantity
-    tier = np.searchsorted(problem.breaks * (1 - 1e-9), quantity, side="right") - 1
-    bills = np.where(
-        quantity > 0, fees + quantity * np.take_along_axis(prices, tier[None], 0)[0], 0
-    )
-    value = float(bills @ discount + flows.held @ problem.holding_cost)
-    gap = float(np.clip(1 - flows.bound / value, 0, 1)) if value else 0.0
+    quantity = best.quantity
+    tier = np.searchsorted(problem.breaks * (1 - TOLERANCE), quantity, side="right") - 1
+    bills = np.where(quantity > 0, fees + quantity * prices[tier, np.arange(len(dates))], 0)
+    value = float(bills @ discount + best.held @ problem.holding_cost)
+    gap = float(np.clip(1 - best.bound / value, 0, 1)) if value else 0.0
     if gap > 1e-6:
         warn(
             f"plan_orders stopped at time_limit={time_limit:g} seconds. A better plan could cost "
             f"up to {gap:.2%} less. Raise time_limit, or plan fewer periods at a time"
         )
-    t, surplus = np.flatnonzero(quantity), quantity - flows.needed
-    unused = problem.initial_stock - (flows.held[0] + problem.demand[0] - flows.needed[0])
+    t, surplus = np.flatnonzero(quantity), quantity - best.needed
+    unused = problem.initial_stock - (best.held[0] + problem.demand[0] - best.needed[0])
     if len(t) and not prices.any() and unused + surplus[t[:-1]].sum() > 1e-6 * quantity.sum():
         warn(
             "the plan throws stock away and orders more, which is free since unit_cost is 0. "
@@ -216,20 +220,20 @@ def plan_orders(
         "surplus": surplus * (surplus > 1e-9 * quantity) + 0.0,
         "cost": bills,
     }
-    stock = {"delivered": quantity, "sold": problem.demand, "spoiled": flows.spoiled}
+    stock = {"delivered": quantity, "sold": problem.demand, "spoiled": best.spoiled}
     return OrderPlan(
         value,
         gap,
         pd.DataFrame(orders | {name: column[t] for name, column in numbers.items()}),
-        pd.DataFrame(stock | {"closing": flows.held - flows.spoiled}, index=dates),
+        pd.DataFrame(stock | {"closing": best.held - best.spoiled}, index=dates),
     )
 
 
-def _solved(problem: Problem, dates: pd.Index[Any], deadline: float) -> Flows:
+def _solved(problem: Problem, dates: pd.Index[Any], deadline: float) -> Quantities:
     outcome = "no plan was found within time_limit, though one may exist"
     try:
-        if flows := optimise(problem, deadline):
-            return flows
+        if best := optimise(problem, deadline):
+            return best
         outcome = "no plan is possible, and time_limit ran out before the cause was found"
         period, names = explain_infeasibility(problem, deadline)
     except TimeoutError:

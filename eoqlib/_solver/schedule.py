@@ -109,7 +109,7 @@ def free_schedule(model: Model) -> Schedule:
 
 @np.errstate(all="ignore")
 def _starts_idle(model: Model) -> bool:
-    if not (model._profile.is_costly and model._profile.mean_demand):
+    if not (model._profile.is_dated and model._profile.mean_demand):
         return False
     return Plan.single(model, np.zeros(1), np.array([model.horizon / 500])).lots(np.ones(1))[0] == 0
 

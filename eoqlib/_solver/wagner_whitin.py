@@ -51,12 +51,12 @@ def wagner_whitin(dates: Array, begin: Array, end: Array, objective: Array) -> l
     return [np.diff(dates[path[::-1]])] if to_reach[-1] < np.inf else []
 
 
-def date_grid(model: Model, size: int, cycles: float, *, shortages: bool) -> DateGrid:
+def date_grid(model: Model, size: int, parts: float, *, shortages: bool) -> DateGrid:
     """Make a grid of about ``size`` steps that suits the model's seasons.
 
     Half of the dates are spread evenly in time, and half evenly in cumulative demand. A cycle may
-    cover the time, or else the demand, of one in ``cycles``. It may also cover twice the demand
-    that a price break or a minimum order needs, however slow the season.
+    cover a share 1/``parts`` of the horizon or of the total demand, whichever lasts longer. It may
+    also cover twice the demand that a price break or a minimum order needs, in any season.
     """
     H, constraints, profile = model.horizon, model._constraints, model._profile
     t, demand = _cumulative_demand(model)
@@ -72,12 +72,12 @@ def date_grid(model: Model, size: int, cycles: float, *, shortages: bool) -> Dat
     dates[-1] = H
 
     start, so_far = dates[:-1], np.interp(dates, t, demand)
-    usual = demand[-1] / cycles
+    usual = demand[-1] / parts
     lots = [2 * lot for lot in (*(constraints.price_breaks or ()), constraints.min_order or 0)]
     lots = [usual, *(lot for lot in lots if lot < 4 * demand[-1])]
     if constraints.max_order and constraints.max_order < 4 * usual:  # a peak has inflated n
         lots.append(constraints.max_order)
-    by_time = np.searchsorted(dates, start + H / cycles, side="right") - 1
+    by_time = np.searchsorted(dates, start + H / parts, side="right") - 1
     end = np.maximum(by_time, np.searchsorted(so_far, so_far[:-1] + max(lots)))
     if not shortages:
         most = np.minimum(
@@ -88,10 +88,10 @@ def date_grid(model: Model, size: int, cycles: float, *, shortages: bool) -> Dat
 
 
 def _cumulative_demand(model: Model) -> tuple[Array, Array]:
-    """Estimate it at some dates, from the lots of short cycles. By default demand is constant."""
+    """Return some dates, and the demand up to each, estimated from the lots of short cycles."""
     H, profile = model.horizon, model._profile
     t = np.union1d(np.linspace(0, H, 513), profile.breakpoints)
-    if not (profile.is_costly and profile.mean_demand):
+    if not (profile.is_dated and profile.mean_demand):
         return t, t * (profile.mean_demand or 1)
     lots = Plan.single(model, t[:-1], np.diff(t)).lots(np.ones(len(t) - 1))
     demand = np.append(0, lots.cumsum())

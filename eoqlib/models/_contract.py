@@ -118,8 +118,8 @@ class Profile(NamedTuple):
     breakpoints: Array = np.empty(0)
     #: False if a rate has a step, a kink or a narrow peak, by date or by age.
     is_smooth: bool = True
-    #: True if each cycle must be integrated by itself, which makes a large n slow to evaluate.
-    is_costly: bool = False
+    #: True if a rate depends on the date, so that each cycle must be integrated by itself.
+    is_dated: bool = False
     #: The mean rate of demand. A model that gives it must also have ``_lots``.
     mean_demand: float = 0.0
 
@@ -227,8 +227,13 @@ class Contract(Checked, ABC):
         return {name: getattr(self, name) for name in declared(type(self))}
 
 
+def with_cached(model: M, **values: Any) -> M:
+    """Copy a model with all that it has cached, and replace some of those cached values."""
+    other = copy(model)
+    vars(other).update(vars(model), **values)
+    return other
+
+
 def with_constraints(model: M, constraints: Constraints) -> M:
     """Copy a model and give it other constraints. Its parameters and functions stay the same."""
-    other = copy(model)
-    vars(other).update(vars(model), _constraints=constraints)
-    return other
+    return with_cached(model, _constraints=constraints)
